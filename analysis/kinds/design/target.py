@@ -16,8 +16,8 @@ from analysis.kinds.design.load import check_torque
 from rvselect.api.fields import Number, StrictSerializer
 from rvselect.errors import InputError
 from rvselect.mechanics.design import Bounds, Efficiencies, Target, match_teeth
-from rvselect.mechanics.design.in_words import Matching
 from rvselect.mechanics.design.kinematics import output_torque
+from rvselect.mechanics.design.public import Matching
 from rvselect.mechanics.records import to_data
 
 MOST_MODULES = 40

@@ -5,10 +5,10 @@ from rvselect.mechanics.accuracy.deviations import Parts
 from rvselect.mechanics.accuracy.loaded import Model
 from rvselect.mechanics.accuracy.pairing import Stock
 from rvselect.mechanics.accuracy.positions import crank_angles
+from rvselect.mechanics.accuracy.public import best_pairing, four_bar_error, loaded_behaviour, tolerance_study
 from rvselect.mechanics.accuracy.quality import Limits, assess
 from rvselect.mechanics.accuracy.stiffness import bearing_spring, pin_spring
 from rvselect.mechanics.accuracy.tolerance import Study
-from rvselect.mechanics.accuracy.worded import best_pairing, four_bar_error, loaded_behaviour, tolerance_study
 
 __all__ = [
     "Band",

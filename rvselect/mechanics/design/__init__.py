@@ -3,10 +3,10 @@
 from rvselect.mechanics.design.conditions import Conditions, GearSpec, Limits, Material
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.design.grid import Grid
-from rvselect.mechanics.design.in_words import assess, match_teeth
 from rvselect.mechanics.design.involute import spur_pair
 from rvselect.mechanics.design.kinematics import Efficiencies, solve_train
 from rvselect.mechanics.design.matching import Bounds, Target
+from rvselect.mechanics.design.public import assess, match_teeth
 from rvselect.mechanics.design.rating import rate_pair
 from rvselect.mechanics.design.search import Search
 
