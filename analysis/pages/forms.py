@@ -24,7 +24,7 @@ In the template, `{{ form }}` is the error summary and every field. To lay it ou
 Fields that the page does not send are left out of `form.data`, as are blank ones and untouched drop-downs.
 
 So that signing in loses nothing, mark the element `<form data-keep>`, answer an anonymous POST that needs a user or
-that holds `sign-in` with `keep_and_sign_in(request)`, and pass `posted=kept(request)` on a GET.
+that holds `sign-in` with `store_form_and_sign_in(request)`, and pass `posted=restore_form(request)` on a GET.
 """
 
 import re
@@ -40,6 +40,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 from rest_framework.serializers import Serializer
 
+from analysis.handover import LeftBehind, describe
 from analysis.pages.form_inputs import Choices, Input, Part
 from analysis.pages.form_parts import Group
 from rvselect.api.errors import field_errors
@@ -118,7 +119,7 @@ class Form:
         return {part.path: part for part in self.root.walk()}
 
 
-def tell_readings(request: HttpRequest, parts: Iterable[Part]) -> None:
+def report_conversions(request: HttpRequest, parts: Iterable[Part]) -> None:
     """Says on the next page what was made of the numbers that were typed in other units."""
     read = list(dict.fromkeys(f"{one.text} as {one.reading}" for part in parts for one in part.inputs if one.reading))
     if read:
@@ -126,14 +127,14 @@ def tell_readings(request: HttpRequest, parts: Iterable[Part]) -> None:
         messages.info(request, f"Read {', '.join(read[:MOST_READINGS])}{more}.")
 
 
-def keep_and_sign_in(request: HttpRequest, path: str = "") -> HttpResponse:
+def store_form_and_sign_in(request: HttpRequest, path: str = "") -> HttpResponse:
     """Keep the posted form in the session, and come back to `path` (by default this page) after signing in."""
     path = path or request.path
     request.session["kept_form"] = {"path": path, "posted": request.POST.urlencode()}
-    return leave_for(request, redirect_to_login(f"{path}?kept=1").url)
+    return redirect_page(request, redirect_to_login(f"{path}?kept=1").url)
 
 
-def leave_for(request: HttpRequest, url: str) -> HttpResponse:
+def redirect_page(request: HttpRequest, url: str) -> HttpResponse:
     """A redirect that moves the whole page, whether or not htmx sent the form."""
     return HttpResponseClientRedirect(url) if getattr(request, "htmx", None) else HttpResponseRedirect(url)
 
@@ -147,10 +148,26 @@ def whole_number(text: object) -> int:
     return int(text) if isinstance(text, str) and text.isdecimal() and len(text) < 19 else -1
 
 
-def kept(request: HttpRequest) -> QueryDict | None:
-    """The form that `keep_and_sign_in` kept for this page."""
+def restore_form(request: HttpRequest) -> QueryDict | None:
+    """The form that `store_form_and_sign_in` kept for this page."""
     form = request.session.get("kept_form") if "kept" in request.GET else None
     return QueryDict(form["posted"]) if form and form["path"] == request.path else None
+
+
+def show_as_typed(request: HttpRequest, form: Form) -> None:
+    """Shows each number that was typed in another unit as it was typed."""
+
+
+def report_left_behind(request: HttpRequest, left_behind: Iterable[LeftBehind]) -> None:
+    """Says on the next page which inputs a hand-over did not carry."""
+    for line in describe(left_behind):
+        messages.warning(request, f"Not carried over: {line}")
+
+
+keep_and_sign_in = store_form_and_sign_in
+kept = restore_form
+tell_readings = report_conversions
+leave_for = redirect_page
 
 
 def _with_labels(message: str, path: str, parts: Mapping[str, Part]) -> str:

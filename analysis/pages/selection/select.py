@@ -16,7 +16,7 @@ from rest_framework.exceptions import ValidationError
 from analysis.models import Draft, Profile, Upload
 from analysis.pages import examples
 from analysis.pages.form_parts import Rows
-from analysis.pages.forms import keep_and_sign_in, kept, leave_for, tell_readings, whole_number
+from analysis.pages.forms import redirect_page, report_conversions, restore_form, store_form_and_sign_in, whole_number
 from analysis.pages.selection.file_step import file_step
 from analysis.pages.selection.form import WAYS, SelectForm
 from analysis.pages.selection.mix import rearranged
@@ -39,7 +39,7 @@ EXAMPLES = {
 
 
 @dataclass
-class Sheet:
+class FormState:
     """The form with what goes with it: its file, and the profile that it edits."""
 
     form: SelectForm
@@ -71,7 +71,7 @@ def select(request: HttpRequest) -> HttpResponse:
         posted["upload"] = str(drafts.keep_upload(request, file, file.name or "").pk)
     if "sign-in" in posted:
         request.POST = posted  # type: ignore[assignment]
-        return keep_and_sign_in(request)
+        return store_form_and_sign_in(request)
     if "product" in posted:
         return _page(request, _posted(request, rearranged(posted)))
     sheet = _posted(request, _settled(request, posted))
@@ -84,8 +84,8 @@ def select(request: HttpRequest) -> HttpResponse:
                 sheet.leftovers = examples.leftovers(form, form.unused)
             if not sheet.leftovers:
                 draft = _select(request, sheet)
-                tell_readings(request, [form.fields[form.way], *form.conditions])
-                return leave_for(request, reverse("draft", args=[draft.pk]))
+                report_conversions(request, [form.fields[form.way], *form.conditions])
+                return redirect_page(request, reverse("draft", args=[draft.pk]))
     except (InputError, ValidationError) as error:
         return _page(request, sheet, error)
     return _page(request, sheet)
@@ -100,33 +100,33 @@ def _list_all(request: HttpRequest) -> HttpResponse:
         draft = drafts.make_draft(request, draft.request | {"limit": MOST_CANDIDATES}, draft.upload, draft.profile)
     except (InputError, ValidationError) as error:
         messages.error(request, one_line(error))
-    return leave_for(request, f"{reverse('draft', args=[draft.pk])}#candidates")
+    return redirect_page(request, f"{reverse('draft', args=[draft.pk])}#candidates")
 
 
-def posted_sheet(request: HttpRequest) -> Sheet:
+def posted_state(request: HttpRequest) -> FormState:
     """The form as it was posted to another page, which goes on with its file and its conditions."""
     return _posted(request, _settled(request, request.POST))
 
 
-def _opened(request: HttpRequest) -> Sheet:
-    if posted := kept(request):
+def _opened(request: HttpRequest) -> FormState:
+    if posted := restore_form(request):
         return _posted(request, posted)
     if "draft" in request.GET:
         draft = _held(request, Draft, request.GET["draft"])
         if draft is None:
             raise Http404
-        sheet = Sheet(SelectForm(draft.request, has_file=bool(draft.upload)), draft.upload, draft.profile)
+        sheet = FormState(SelectForm(draft.request, has_file=bool(draft.upload)), draft.upload, draft.profile)
         return sheet if draft.profile else _marked(sheet)
     if "profile" in request.GET:
         profile = _profile(request, request.GET["profile"])
         if profile is None:
             raise Http404
-        return Sheet(SelectForm(profile.request, has_file=bool(profile.file)), profile=profile)
+        return FormState(SelectForm(profile.request, has_file=bool(profile.file)), profile=profile)
     example = request.GET.get("example", "indexing")
-    return _marked(Sheet(SelectForm(example_request(example)))) if example in EXAMPLES else Sheet(SelectForm())
+    return _marked(FormState(SelectForm(example_request(example)))) if example in EXAMPLES else FormState(SelectForm())
 
 
-def _marked(sheet: Sheet) -> Sheet:
+def _marked(sheet: FormState) -> FormState:
     """While the duty is an example's, so are the conditions that came with it."""
     way = sheet.form.way
     for example in map(example_request, EXAMPLES):
@@ -150,9 +150,9 @@ def _settled(request: HttpRequest, posted: QueryDict) -> QueryDict:
     return examples.without(posted, [inner for part in form.conditions for inner in part.inputs])
 
 
-def _posted(request: HttpRequest, posted: QueryDict) -> Sheet:
+def _posted(request: HttpRequest, posted: QueryDict) -> FormState:
     """A file that has expired is not replaced by the profile's own: that would answer for another duty."""
-    sheet = Sheet(SelectForm(posted=posted), _held(request, Upload, posted.get("upload", "")))
+    sheet = FormState(SelectForm(posted=posted), _held(request, Upload, posted.get("upload", "")))
     if any(part.from_example for part in sheet.form.root.inputs):
         sheet.example_way = str(posted.get("example-way", ""))
     if sheet.upload or not posted.get("upload"):
@@ -160,7 +160,7 @@ def _posted(request: HttpRequest, posted: QueryDict) -> Sheet:
     return sheet
 
 
-def _select(request: HttpRequest, sheet: Sheet) -> Draft:
+def _select(request: HttpRequest, sheet: FormState) -> Draft:
     if sheet.form.way != "trace":
         return drafts.make_draft(request, sheet.form.data, None, sheet.profile)
     if isinstance(sheet.file, Profile):
@@ -171,13 +171,13 @@ def _select(request: HttpRequest, sheet: Sheet) -> Draft:
     return drafts.make_draft(request, sheet.form.data, sheet.upload, sheet.profile)
 
 
-def _paste(sheet: Sheet, text: str) -> None:
+def _paste(sheet: FormState, text: str) -> None:
     segments, sheet.notice = pasted_segments(text)
     table = sheet.form.fields["segments"] = Rows(sheet.form.fields["segments"].field, "segments", {})
     table.show(segments)
 
 
-def _page(request: HttpRequest, sheet: Sheet, error: InputError | ValidationError | None = None) -> HttpResponse:
+def _page(request: HttpRequest, sheet: FormState, error: InputError | ValidationError | None = None) -> HttpResponse:
     form = sheet.form
     context: Data = {"sheet": sheet, "form": form, "ways": WAYS, "examples": EXAMPLES}
     if sheet.file:
@@ -208,3 +208,6 @@ def _held(request: HttpRequest, model: type[drafts.Row], key: object) -> drafts.
 
 def _profile(request: HttpRequest, number: object) -> Profile | None:
     return Profile.objects.readable(request.user).filter(pk=whole_number(number)).first()
+
+
+posted_sheet = posted_state
