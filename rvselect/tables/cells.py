@@ -4,11 +4,13 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rvselect.errors import InputError
 
 Cell = str | float
 Floats = NDArray[np.float64]
@@ -56,25 +58,78 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
     return None
 
 
+def either_number(cell: Cell, likely: str = ".") -> float | None:
+    """Returns the cell's value with the `likely` decimal mark, or else with the other, or None.
+
+    >>> either_number("1.234,5"), either_number("15 000"), either_number("1,500"), either_number("1,500", ",")
+    (1234.5, 15000.0, 1500.0, 1.5)
+    """
+    value = parse_number(cell, likely)
+    if value is None:
+        return parse_number(cell, "." if likely == "," else ",")
+    return value
+
+
+def finite_number(cell: Cell, decimal: str | None) -> float:
+    """Returns the cell's value, or raises an InputError that says why it has none. `decimal` is None if unknown."""
+    if isinstance(cell, str):
+        cell = cell.strip()
+    if cell == "":
+        raise InputError("The cell is empty, and needs a number.", "file")
+    if decimal is None and is_ambiguous(cell):
+        raise InputError(
+            f"{quoted(cell)} may have a decimal mark or a thousands separator, and the file does not show which. "
+            "Write it without a thousands separator, or with another number of decimals.",
+            "file",
+        )
+    value = parse_number(cell, decimal) if decimal else either_number(cell)
+    if value is None and is_number(cell):
+        raise InputError(f'{quoted(cell)} does not use the file\'s decimal mark, "{decimal}".', "file")
+    if value is None or not math.isfinite(value):
+        raise InputError(f"{quoted(cell)} is not a number.", "file")
+    return value
+
+
 def is_number(cell: Cell) -> bool:
-    """Whether the cell is a number with either decimal mark."""
-    return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
+    """Tells whether the cell is a number with either decimal mark."""
+    return either_number(cell) is not None
 
 
 def is_ambiguous(cell: Cell) -> bool:
-    """Whether the cell's value depends on the decimal mark, as that of 1,234 does."""
-    point, comma = parse_number(cell, "."), parse_number(cell, ",")
+    """Tells whether the cell's value depends on the decimal mark, as that of 1,234 does."""
+    point = parse_number(cell, ".")
+    comma = parse_number(cell, ",")
     return point is not None and comma is not None and point != comma
 
 
 def decimal_votes(cells: Iterable[Cell]) -> Counter[str]:
-    """For each decimal mark, how many cells are numbers with that mark alone."""
+    """Counts, for each decimal mark, the cells that are numbers with that mark alone."""
     votes: Counter[str] = Counter()
     for cell in cells:
-        point, comma = parse_number(cell, "."), parse_number(cell, ",")
-        if (point is None) != (comma is None):
-            votes["." if comma is None else ","] += 1
+        marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
+        if len(marks) == 1:
+            votes[marks[0]] += 1
     return votes
+
+
+def header_row(rows: Sequence[Row], rate: Callable[[Row], tuple[int, ...] | None], fewest: int = 1) -> int | None:
+    """Returns the index of the row that names the most columns, or None if none names the `fewest`.
+
+    `rate` gives how many known names a row holds and then whatever breaks a tie, or None for a row of data. Of two
+    equals the lower wins, as it is nearer its data, unless data came between them and the header is only repeated.
+    """
+    best = None
+    best_rating: tuple[int, ...] = (fewest,)
+    after_data = False
+    for index, row in enumerate(rows):
+        rating = rate(row)
+        if rating is None:
+            after_data = best is not None
+        elif rating > best_rating or (rating == best_rating and not after_data):
+            best = index
+            best_rating = rating
+            after_data = False
+    return best
 
 
 def cell_text(cell: Cell) -> str:

@@ -1,6 +1,5 @@
 """A small table with a header, such as a catalog or a list of measured parts."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -14,11 +13,12 @@ from rvselect.tables.cells import (
     cell_text,
     decimal_votes,
     filled_width,
+    finite_number,
+    header_row,
     is_ambiguous,
     is_comment,
     is_number,
     listed,
-    parse_number,
     quoted,
 )
 from rvselect.tables.formats import open_workbook
@@ -27,12 +27,11 @@ from rvselect.tables.formats.grid.text import TextFile
 from rvselect.tables.formats.limits import too_many_rows
 from rvselect.tables.formats.workbooks.book import Book, Worksheet
 from rvselect.tables.names import folded, split_bracket
-from rvselect.tables.units import parse_unit
+from rvselect.tables.units import parse_unit, typed_unit
 from rvselect.wording import logs as wording
 
 _HEADER_WITHIN = 100
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
-_LENGTHS = {"mm", "µm", "μm", "um", "m", "kg", "N", "kN", "arcmin", "arcsec", "MPa"}
 
 
 @dataclass(frozen=True)
@@ -53,22 +52,10 @@ class Table:
     warnings: tuple[str, ...] = ()
 
     def number(self, cell: Cell) -> float:
-        """The cell as a finite number, by the file's decimal mark."""
-        cell = cell.strip() if isinstance(cell, str) else cell
-        if cell == "":
-            raise InputError("The cell is empty, and needs a number.", "file")
-        if self.decimal is None and is_ambiguous(cell) and not (self.separator in (",", None) and "." in str(cell)):
-            raise InputError(
-                f"{quoted(cell)} may have a decimal mark or a thousands separator, and the file does not show which. "
-                "Write it without a thousands separator, or with another number of decimals.",
-                "file",
-            )
-        values = [value for mark in self.decimal or ".," if (value := parse_number(cell, mark)) is not None]
-        if not values and is_number(cell):
-            raise InputError(f'{quoted(cell)} does not use the file\'s decimal mark, "{self.decimal}".', "file")
-        if not values or not math.isfinite(values[0]):
-            raise InputError(f"{quoted(cell)} is not a number.", "file")
-        return values[0]
+        """Returns the cell as a finite number, by the file's decimal mark."""
+        if self.decimal is None and self.separator in (",", None) and "." in str(cell) and is_ambiguous(cell):
+            return finite_number(cell, ".")
+        return finite_number(cell, self.decimal)
 
 
 def read_table(
@@ -187,10 +174,18 @@ def _find_header(rows: list[Row], known: dict[str, str]) -> Row:
     def filled(row: Row) -> int:
         return sum(cell != "" for cell in row.cells)
 
-    best = max(rows, key=lambda row: (_matches([row], known), not any(map(is_number, row.cells)), filled(row) > 1))
-    if _matches([best], known):
-        return best
-    rows = [row for row in rows if not _is_remark(row, best)] or rows
+    def rate(row: Row) -> tuple[int, ...] | None:
+        names = _matches([row], known)
+        is_all_text = not any(map(is_number, row.cells))
+        if not names and filled(row) > 1:
+            return None
+        return names, is_all_text, filled(row) > 1
+
+    named = header_row(rows, rate)
+    if named is not None:
+        return rows[named]
+    first_text = max(rows, key=lambda row: (not any(map(is_number, row.cells)), filled(row) > 1))
+    rows = [row for row in rows if not _is_remark(row, first_text)] or rows
     usual = sorted(map(filled, rows))[len(rows) // 2]
     header = next(row for row in rows if filled(row) >= usual)
     if any(map(is_number, header.cells)):
@@ -213,8 +208,13 @@ def _is_remark(row: Row, header: Row) -> bool:
 
 def _is_unit_row(row: Row) -> bool:
     cells = [cell_text(cell) for cell in row.cells if cell not in ("", "-")]
-    units = [cell for cell in cells if _BRACKETED.fullmatch(cell) or cell in _LENGTHS or parse_unit(cell)]
+    units = [cell for cell in cells if _BRACKETED.fullmatch(cell) or parse_unit(cell) or _is_unit_symbol(cell)]
     return (not cells or len(units) > len(cells) / 2) and not any(map(is_number, cells))
+
+
+def _is_unit_symbol(cell: str) -> bool:
+    """Tells whether the cell is a unit. A part may be called "A" or "W", so of single letters only two count."""
+    return typed_unit(cell) is not None and (len(cell) > 1 or cell in "mN")
 
 
 def _refuse_duplicates(columns: dict[int, tuple[str, str]], line: int) -> None:

@@ -1,4 +1,4 @@
-"""The units of a duty file, and their spellings."""
+"""The one table of units and their spellings, for files, forms and the catalog."""
 
 import math
 import re
@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from rvselect.tables.cells import Cell, is_number
 
-_KGF = 9.80665
+STANDARD_GRAVITY = 9.80665
+_KGF = STANDARD_GRAVITY
 _LB = 0.45359237
 _LBF = _LB * _KGF
 
-# For each quantity: the canonical spelling, its size, and other spellings as `_key` leaves them. Sizes are in
-# s, rpm, N·m (or shares of the rated torque) and revolutions.
+# For each quantity: each unit's name, its size, and its other spellings as `_key` leaves them. Sizes are in the
+# quantity's first unit, but angles are in revolutions, and % and ‰ are shares of the rated torque.
 _TABLE: dict[str, list[tuple[str, float, str]]] = {
     "time": [
         ("s", 1, "sec secs second seconds sek sekunde sekunden secondi secondes seg sn segundos с сек 秒 초"),
@@ -66,76 +67,8 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("deg", 1 / 360, "° degree degrees grad gradi grados град 度"),
         ("rad", 1 / math.tau, "radian radians рад 弧度"),
         ("rev", 1, "revs revolution revolutions turn turns umdr umdrehungen 圈"),
-    ],
-}
-
-UNITS: dict[str, list[str]] = {quantity: [name for name, _, _ in rows] for quantity, rows in _TABLE.items()}
-
-
-class Unit(NamedTuple):
-    quantity: str
-    name: str
-    size: float
-    relative: bool = False
-
-
-_PER = re.compile(r"[\s_]per[\s_]|[⁄∕]")
-_JOINER = re.compile(r"[\s·⋅•∙・*×._^{}\-−–]")
-
-
-def _key(text: str) -> str:
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
-    return _JOINER.sub("", _PER.sub("/", text.casefold()).replace("grad/s", "deg/s"))
-
-
-def _by_key(table: dict[str, list[tuple[str, float, str]]]) -> dict[str, Unit]:
-    return {
-        key: Unit(quantity, name, size, name in "%‰")
-        for quantity, rows in table.items()
-        for name, size, others in rows
-        for key in [_key(name), *others.split()]
-    }
-
-
-_BY_KEY = _by_key(_TABLE)
-_SCALED = re.compile(r"[x×*]?\s*(0[.,]0{0,5}1|10{1,6})\s*[x×*]?\s*([^\d/].*|1/min)")
-_QUANTITY = re.compile(r"([-+−]?\d[\d.,]*)\s*(1/min|[^\d\s.,/].*)")
-
-
-@lru_cache(maxsize=4096)
-def parse_unit(text: str) -> Unit | None:
-    """The unit that `text` spells, or None. A drive's scaled unit, such as 0.1 % or 0.01 rpm, counts too."""
-    text = text.strip()
-    if text[:1] in "([{（［【" and text[-1:] in ")]}）］】":
-        text = text[1:-1].strip()
-    if scaled := _SCALED.fullmatch(text):
-        unit, factor = _plain_unit(scaled[2]), scaled[1].replace(",", ".")
-        return unit and unit._replace(name=f"{factor} {unit.name}", size=unit.size * float(factor))
-    return _plain_unit(text)
-
-
-@lru_cache(maxsize=4096)
-def _plain_unit(text: str) -> Unit | None:
-    key, written = _key(text), unicodedata.normalize("NFKC", text)
-    # A capital M is mega. Nobody logs megaseconds, so MS in a header of capitals is still ms.
-    if (key == "mnm" and written.startswith("M")) or written == "Ms":
-        return None
-    return _BY_KEY.get(key)
-
-
-def split_quantity(cell: Cell) -> tuple[str, str] | None:
-    """The number and the unit of a cell such as "600 Nm", or None."""
-    match = _QUANTITY.fullmatch(cell) if isinstance(cell, str) and len(cell) < 50 else None
-    return (match[1], match[2]) if match and is_number(match[1]) and _plain_unit(match[2]) else None
-
-
-# What a form's field or a column of one known quantity may be given in. Sizes are in the first unit of each kind,
-# and for angles in revolutions.
-_FURTHER: dict[str, list[tuple[str, float, str]]] = {
-    "position": [
-        ("arcmin", 1 / 21600, "′ ' arcmins arcminute arcminutes"),
-        ("arcsec", 1 / 1296000, "′′ \" '' arcsecs"),
+        ("arcmin", 1 / 21600, "′ ' arcmins arcminute arcminutes 弧分"),
+        ("arcsec", 1 / 1296000, "′′ \" '' arcsecs arcsecond arcseconds 弧秒"),
         ("mrad", 1e-3 / math.tau, ""),
         ("µrad", 1e-6 / math.tau, "urad"),
     ],
@@ -197,14 +130,114 @@ _FURTHER: dict[str, list[tuple[str, float, str]]] = {
     "viscosity": [("mm²/s", 1, "cst")],
     "linear speed": [("mm/s", 1, ""), ("m/s", 1e3, ""), ("m/min", 1e3 / 60, "")],
 }
-_FURTHER_BY_KEY = _by_key(_FURTHER)
+
+# Spellings that mean one of these units only where its quantity is expected.
+_WHERE_EXPECTED = {
+    "position": {"min": "arcmin", "分": "arcmin", "sec": "arcsec", "秒": "arcsec"},
+    "length": {'"': "in", "′′": "in", "'": "ft", "′": "ft"},
+    "time": {"时间": "h", "時間": "h"},
+}
+_OF_OTHER_SIGNALS = {"°c", "degc", "°f", "k", "v", "mv", "bar", "pa", "kpa", "db", "m/s2", "rad/s2", "°/s2", "wh"}
+
+UNITS: dict[str, list[str]] = {
+    **{quantity: [name for name, _, _ in _TABLE[quantity]] for quantity in ("time", "speed", "torque")},
+    "position": ["deg", "rad", "rev"],
+}
+"""The units that a duty file's columns may have."""
+
+_PER = re.compile(r"[\s_]per[\s_]|[⁄∕]")
+_JOINER = re.compile(r"[\s·⋅•∙・*×._^{}\-−–]")
+_SCALED = re.compile(r"[x×*]?\s*(0[.,]0{0,5}1|10{1,6})\s*[x×*]?\s*([^\d/].*|1/min)")
+_QUANTITY = re.compile(r"([-+−]?\d[\d.,]*)\s*(1/min|[^\d\s.,/].*)")
+
+
+class Unit(NamedTuple):
+    """A unit of measure. `relative` says that it is a share, such as %."""
+
+    quantity: str
+    name: str
+    size: float
+    relative: bool = False
+
+
+def _key(text: str) -> str:
+    """Returns the spelling in lower case, without the signs that join its parts."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
+    return _JOINER.sub("", _PER.sub("/", text.casefold()).replace("grad/s", "deg/s"))
+
+
+_BY_KEY = {
+    key: Unit(quantity, name, size, name in "%‰")
+    for quantity, rows in _TABLE.items()
+    for name, size, others in rows
+    for key in [_key(name), *others.split()]
+}
+
+
+@lru_cache(maxsize=4096)
+def typed_unit(text: str, *expected: str) -> Unit | None:
+    """Returns the unit of any quantity that `text` spells, or None. `expected` quantities settle a double meaning.
+
+    >>> typed_unit("min").name, typed_unit("min", "position").name, typed_unit('"', "length").name
+    ('min', 'arcmin', 'in')
+    """
+    key = _key(text)
+    written = unicodedata.normalize("NFKC", text.strip())
+    # A capital M is mega. Nobody logs megaseconds, so MS in a header of capitals is still ms.
+    if (key == "mnm" and written.startswith("M")) or written == "Ms":
+        return None
+    for quantity in expected:
+        if name := _WHERE_EXPECTED.get(quantity, {}).get(key):
+            return _BY_KEY[name]
+    return _BY_KEY.get(key)
+
+
+def conversion(given: str, wanted: str) -> float | None:
+    """Returns the factor that turns a number in the unit `given` into one in `wanted`, or None if there is none.
+
+    >>> conversion("kN", "N"), conversion("N/mm²", "MPa"), conversion("kg", "N")
+    (1000.0, 1.0, None)
+    """
+    target = typed_unit(wanted)
+    if target is None:
+        return None
+    source = typed_unit(given, target.quantity)
+    if source is None or (source.quantity, source.relative) != (target.quantity, target.relative):
+        return None
+    return source.size / target.size
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(text: str) -> Unit | None:
+    """Returns the unit of a duty file's column that `text` spells, or None. A drive's 0.1 % or 0.01 rpm counts too.
+
+    Units of other quantities do not count, as "n", "M" and "t" are also the names of columns.
+    """
+    text = text.strip()
+    if text[:1] in "([{（［【" and text[-1:] in ")]}）］】":
+        text = text[1:-1].strip()
+    scaled = _SCALED.fullmatch(text)
+    if scaled is None:
+        return _column_unit(text)
+    unit = _column_unit(scaled[2])
+    factor = scaled[1].replace(",", ".")
+    return unit and unit._replace(name=f"{factor} {unit.name}", size=unit.size * float(factor))
+
+
+def _column_unit(text: str) -> Unit | None:
+    unit = typed_unit(text)
+    return unit if unit and unit.name in UNITS.get(unit.quantity, ()) else None
+
+
+def split_quantity(cell: Cell) -> tuple[str, str] | None:
+    """Returns the number and the unit of a cell such as "600 Nm", or None."""
+    match = _QUANTITY.fullmatch(cell) if isinstance(cell, str) and len(cell) < 50 else None
+    if match and is_number(match[1]) and _column_unit(match[2]):
+        return match[1], match[2]
+    return None
 
 
 def is_foreign_unit(text: str) -> bool:
-    """Whether it is the unit of something that is often logged, and is neither a load nor a time."""
-    return _key(text) in {"°c", "degc", "°f", "k", "v", "mv", "bar", "pa", "kpa", "db", "m/s2", "rad/s2", "°/s2", "wh"}
-
-
-def typed_unit(text: str) -> Unit | None:
-    """A unit of any kind. Headings go by `parse_unit`, as "n", "M" and "t" are also the names of columns."""
-    return _FURTHER_BY_KEY.get(_key(text)) or _plain_unit(text.strip())
+    """Tells whether it is the unit of something that is often logged, and is neither a load nor a time."""
+    return _key(text) in _OF_OTHER_SIGNALS

@@ -4,6 +4,7 @@ from typing import IO
 
 from rvselect.errors import InputError
 from rvselect.tables.formats import delimited, several
+from rvselect.tables.formats.cache import NO_CACHE, Cache, CachedFile
 from rvselect.tables.formats.limits import check_size
 from rvselect.tables.formats.matrices import matlab, npz, parquet
 from rvselect.tables.formats.protocol import Format, Options, Recording
@@ -28,13 +29,13 @@ _REFUSED: dict[bytes | tuple[bytes, ...], str] = {
 }
 
 
-def format_of(file: IO[bytes], max_bytes: int) -> Format:
-    """By the file's content. Refuses one that is empty, too large or of another kind."""
+def format_of(file: IO[bytes], max_bytes: int, cache: Cache = NO_CACHE) -> Format:
+    """Returns the file's format, by its content. Refuses a file that is empty, too large or of another kind."""
     check_size(file, max_bytes)
     file.seek(0)
     start = file.read(4096).removeprefix(b"\xef\xbb\xbf")
     if start.startswith(ZIP):
-        check_parts(file)
+        cache.remember("parts counted", lambda: check_parts(file))
     found = next(candidate for candidate in FORMATS if candidate.recognises(start, file))
     for signature, kind in _REFUSED.items():
         if found is delimited and start.startswith(signature):
@@ -43,11 +44,14 @@ def format_of(file: IO[bytes], max_bytes: int) -> Format:
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
-    return format_of(file, options.max_bytes).open_recording(file, options)
+    """Opens a log or a table of segments in any format. A `CachedFile` is parsed only the first time."""
+    if isinstance(file, CachedFile):
+        options = options._replace(cache=file.cache.within(options.max_bytes, options.max_rows))
+    return format_of(file, options.max_bytes, options.cache).open_recording(file, options)
 
 
 def open_workbook(file: IO[bytes], max_bytes: int) -> Book | None:
-    """For a table that is no log: its workbook, or None for text."""
+    """Returns the workbook of a table that is no log, or None if the table is text."""
     found = format_of(file, max_bytes)
     for kind in _WORKBOOKS:
         if found is kind:

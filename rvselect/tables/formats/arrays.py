@@ -9,6 +9,7 @@ from rvselect.errors import InputError, TooLargeError
 from rvselect.mechanics.records import Finding
 from rvselect.tables.cells import Cell, Floats, Row, cell_text, quoted
 from rvselect.tables.columns import FileColumn
+from rvselect.tables.formats.cache import storable
 from rvselect.tables.formats.limits import too_many_rows
 from rvselect.tables.formats.protocol import Lines, Options, Recording, Use, Values, origin
 from rvselect.tables.names import role_of, split_heading
@@ -18,6 +19,7 @@ _LARGEST_CHECKED = 1e15
 MOST_LABELS = MOST_SERIES = 1000
 
 
+@storable
 class Signal(NamedTuple):
     """One column, with NaN where it has no value. The heading may give a unit, as "speed_rpm" does.
 

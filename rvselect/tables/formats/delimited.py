@@ -24,8 +24,11 @@ def open_recording(file: IO[bytes], options: Options) -> Recording:
         text.separator = ";"
     wanted, grid = wanted_names(options.mapping), upright(text)
     header = _text_header(text, wanted) if grid is text else find_header(grid.head(HEAD_ROWS), wanted)
-    if grid is text and text.has_more_rows(options.max_rows, header.body[0].line):
-        raise too_many_rows(options.max_rows)
+    if grid is text:
+        first_line = header.body[0].line
+        key = ("too long", text.encoding, first_line)
+        if options.cache.remember(key, lambda: text.has_more_rows(options.max_rows, first_line)):
+            raise too_many_rows(options.max_rows)
     return GridRecording(grid, header, options, "text", encoding=text.encoding, separator=text.separator)
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from rvselect.mechanics.records import Finding
 from rvselect.tables.cells import Floats, Row
 from rvselect.tables.columns import FileColumn
+from rvselect.tables.formats.cache import NO_CACHE, Cache, storable
 from rvselect.tables.mapping import TraceMapping
 from rvselect.tables.units import Unit
 
@@ -18,11 +19,12 @@ Lines = NDArray[np.int32]
 
 
 class Options(NamedTuple):
-    """The limits hold for what a file unpacks to as well."""
+    """How to open a file. The limits hold for what it unpacks to as well. `open_recording` sets `cache`."""
 
     mapping: TraceMapping
     max_bytes: int
     max_rows: int
+    cache: Cache = NO_CACHE
 
 
 class Use(NamedTuple):
@@ -37,6 +39,7 @@ class Use(NamedTuple):
     unit: Unit | None = None
 
 
+@storable
 @dataclass
 class Values:
     """By a column's index: its numbers in the file's unit, with NaN for an empty cell, and the line of each."""

@@ -66,15 +66,20 @@ def open_recording(file: IO[bytes], options: Options) -> Recording:
     if sum(content.startswith((*matlab.SIGNATURES, parquet.SIGNATURE)) for _, content in members) > _MOST_APART:
         raise TooLargeError(f"A log may come in up to {_MOST_APART} MATLAB or Parquet files. Save it as one.", "file")
 
-    def opened(content: bytes) -> Recording:
+    def opened(name: str, content: bytes) -> Recording:
         member = io.BytesIO(content)
         if content.startswith(_ZIP) and formats.format_of(member, options.max_bytes).recognises is recognises:
             raise InputError("This is an archive within an archive. Unpack it first.", "file")
         # What a member unpacks to counts against its share of the limit.
-        return formats.open_recording(member, options._replace(max_bytes=max(share, len(content))))
+        return formats.open_recording(
+            member,
+            options._replace(
+                max_bytes=max(share, len(content)), cache=options.cache.within(members.index((name, content)))
+            ),
+        )
 
     share = options.max_bytes // len(members)
-    files = [_Member(name, _naming(name, opened, content)) for name, content in members]
+    files = [_Member(name, _naming(name, opened, name, content)) for name, content in members]
     return files[0].recording if len(files) == 1 else JoinedRecording(files)
 
 

@@ -7,7 +7,7 @@ from itertools import accumulate, islice, takewhile
 from statistics import multimode
 
 from rvselect.errors import InputError
-from rvselect.tables.cells import Cell, Row, cell_text, filled_width, is_comment, is_failed_formula
+from rvselect.tables.cells import Cell, Row, cell_text, filled_width, header_row, is_comment, is_failed_formula
 from rvselect.tables.columns import FileColumn, is_value
 from rvselect.tables.formats.grid.headings import count_values, describe_columns, is_unit_row
 from rvselect.tables.formats.grid.ros_text import describe_joint_state
@@ -161,26 +161,30 @@ def _uncommented(row: Row) -> Row:
 
 
 def _named_row(rows: list[Row], wanted: set[str]) -> int | None:
-    """The row that names the most of time, speed and torque, if it names two."""
-    best, best_score = None, (2, False, False)
+    """Returns the index of the row that names the most of time, speed and torque, if it names two."""
     width = max(filled_width(row.cells) for row in rows[-5:])
-    after_data = False
-    for index, row in enumerate(rows):
+
+    def rate(row: Row) -> tuple[int, ...] | None:
         cells = _uncommented(row).cells[:_CELLS_TO_JUDGE]
         texts = [cell for cell in cells if isinstance(cell, str) and cell and not is_value(cell)]
-        if len(texts) <= max(count_values(row), 1) or is_unit_row(row):
-            after_data = after_data or (best is not None and count_values(row) > len(texts))
-            continue
-        roles = set()
-        for text in texts:
-            name, unit = split_heading(text)
-            role = FileColumn(0, text, name, unit, named_role=role_of(name)).role
-            roles.add(text if {folded(text), folded(name)} & wanted else role and quantity_of(role))
-        score = (len(roles - {None}), filled_width(row.cells) >= width, folded(texts[0]) == "name")
-        # Of two equals, the lower is nearer its data: unless data came between them, and the header is repeated.
-        if score > best_score or (score == best_score and not after_data):
-            best, best_score, after_data = index, score, False
-    return best
+        values = count_values(row)
+        if values > len(texts):
+            return None
+        if len(texts) <= max(values, 1) or is_unit_row(row):
+            return (0,)
+        named = {_what_it_names(text, wanted) for text in texts} - {None}
+        return len(named), filled_width(row.cells) >= width, folded(texts[0]) == "name"
+
+    return header_row(rows, rate, fewest=2)
+
+
+def _what_it_names(heading: str, wanted: set[str]) -> str | None:
+    """Returns the heading if the user has named it, and otherwise its quantity, if it has one."""
+    name, unit = split_heading(heading)
+    if {folded(heading), folded(name)} & wanted:
+        return heading
+    role = FileColumn(0, heading, name, unit, named_role=role_of(name)).role
+    return role and quantity_of(role)
 
 
 def _numeric_columns(rows: list[Row]) -> set[int]:

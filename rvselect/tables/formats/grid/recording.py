@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from rvselect.errors import InputError
 from rvselect.mechanics.records import Finding
 from rvselect.tables.cells import Row
 from rvselect.tables.columns import FileColumn
+from rvselect.tables.formats.cache import storable
 from rvselect.tables.formats.grid.collector import Collector
 from rvselect.tables.formats.grid.decimals import Marks
 from rvselect.tables.formats.grid.header import Header, transposed
@@ -46,6 +48,14 @@ def upright(grid: Grid) -> Grid:
     return TurnedGrid(turned) if turned else grid
 
 
+@storable
+class _ParsedRows(NamedTuple):
+    values: Values
+    decimal: str | None
+    other_marks: dict[int, str]
+    findings: list[Finding]
+
+
 class GridRecording(Recording):
     def __init__(self, grid: Grid, header: Header, options: Options, format_name: str, **known: str) -> None:
         self.grid, self.header, self.options = grid, header, options
@@ -76,8 +86,22 @@ class GridRecording(Recording):
         self.mixed_decimals = bool(self.marks.others)
 
     def read(self, uses: list[Use], layout: str) -> Values:
+        # Which rows are data depends on the chosen columns, so each choice is parsed and kept by itself.
+        chosen = [(use.column.index, use.column.label, use.role, use.unit) for use in uses]
+        key = (self.origin, self.place, chosen, layout, self.marks.decimal, self.marks.others)
+        parsed = self.options.cache.remember(
+            (key, self.options.mapping.missing), lambda: self._parse(uses, layout), is_choice=True
+        )
+        self.decimal = self.marks.decimal = parsed.decimal
+        self.marks.others = parsed.other_marks
+        self.findings += parsed.findings
+        return parsed.values
+
+    def _parse(self, uses: list[Use], layout: str) -> _ParsedRows:
+        """Reads every row, and leaves the recording as it is."""
         separator = self.text.separator if self.text else None
-        reader = RowReader(self.header, uses, layout, separator, self.marks, self.options)
+        marks = replace(self.marks, findings=[])
+        reader = RowReader(self.header, uses, layout, separator, marks, self.options)
         collector = Collector(reader, self.options)
         if self.text:
             collector.add_text(self.text, self.head[0].line)
@@ -88,9 +112,7 @@ class GridRecording(Recording):
                 error.message = re.sub("^Line", self.place.capitalize(), error.message)
                 raise
         values = collector.finish()
-        self.decimal = self.marks.decimal
-        self.findings += reader.findings
-        return values
+        return _ParsedRows(values, marks.decimal, marks.others, marks.findings + reader.findings)
 
     def _body(self) -> Iterable[Row]:
         return (row for row in self.grid.rows() if row.line >= self.head[0].line)
