@@ -1,3 +1,3 @@
 """Select, design and tolerance RV reducers."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

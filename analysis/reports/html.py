@@ -3,6 +3,7 @@
 In a template, after `{% load reports %}`:
 
     {% report document plot_url %}     every section, each in a card
+    {% report_headline document.headline %}
     {% report_block block %}           one block
     {% report_checks candidate.checks %}
 
@@ -34,15 +35,16 @@ def render(document: Document, plot_url: str = "") -> SafeString:
     def html(block: Block) -> SafeString:
         return render_block(block, f"{plot_url}{next(numbers)}.svg" if plot_url and isinstance(block, Plot) else "")
 
-    sections = [(section.title, [html(block) for block in section.blocks]) for section in document.sections]
-    return _template("document", sections=sections, sources=document.sources)
+    sections = [(section, [html(block) for block in section.blocks]) for section in document.sections]
+    has_contents = sum(not section.folded for section in document.sections) > 3
+    return _template("document", contents=has_contents, sections=sections, sources=document.sources)
 
 
 def render_block(block: Block, src: str = "") -> SafeString:
     """`src` is the address of a plot's picture; without it, the picture is drawn now."""
     match block:
         case Note():
-            return _template("note", note=block)
+            return _template("note", look=block.look, text=wording.marked_text(block))
         case Findings():
             return _template("findings", **wording.by_level(block))
         case Facts():

@@ -54,7 +54,7 @@ def _order(document: Document, imprint: Imprint) -> dict[str, Any]:
 def _block(block: Block) -> dict[str, Any]:
     match block:
         case Note():
-            return {"type": "note", "text": block.text, "tone": block.tone}
+            return {"type": "note", "text": wording.marked_text(block), "tone": block.look}
         case Findings():
             return {"type": "findings", "levels": wording.by_level(block, hints=False)}
         case Facts():

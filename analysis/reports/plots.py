@@ -50,12 +50,17 @@ STYLE: dict[str, Any] = {
 
 
 def of(document: Document) -> list[Plot]:
-    """A document's plots in reading order, which is how pages number them."""
+    """Returns the plots of a document's sections in reading order, which is how pages number them."""
     return [block for section in document.sections for block in section.blocks if isinstance(block, Plot)]
 
 
+def numbered(document: Document, key: str) -> tuple[int, Plot] | None:
+    """Returns the plot that has this key, with its number."""
+    return next(((number, plot) for number, plot in enumerate(of(document)) if plot.key == key), None)
+
+
 def svg(plot: Plot) -> bytes:
-    """Labels stay text, so that they can be searched in a PDF."""
+    """Draws a plot as SVG. Labels stay text, so that they can be searched in a PDF."""
     return _save(plot, format="svg", dpi=200, metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
 
 

@@ -6,10 +6,17 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from analysis.reports.document import Cell, Fact, Findings, Table
+from analysis.reports.document import Cell, Fact, Findings, Note, Table
 from rvselect.mechanics.notation import LONGEST_LIFE_H, figure
 
-TONE_WORDS = {"pass": "Pass", "fail": "Fail", "warning": "Warning", "info": "Note"}
+TONE_WORDS = {
+    "pass": "Pass",
+    "doubtful": "Not a clear pass",
+    "incomplete": "Incomplete",
+    "fail": "Fail",
+    "warning": "Warning",
+    "info": "Note",
+}
 LEVEL_WORDS = {"danger": "Danger", "caution": "Warning", "note": "Note"}
 
 # Control characters, lone surrogates and non-characters, which XML, PDF and terminals cannot hold or would obey.
@@ -26,15 +33,23 @@ class Imprint:
     version: str
     project: str = ""
     customer: str = ""
+    number: str = ""
+    """The document's number, which stays the same from one revision to the next."""
+    revision: str = ""
 
     def lines(self) -> list[tuple[str, str]]:
-        return [
-            *((label, text) for label, text in (("Project", self.project), ("Customer", self.customer)) if text),
-            *([("Subject", self.subject)] if self.subject != self.project else []),
-            ("Author", self.author),
-            ("Date", f"{self.date:%Y-%m-%d %H:%M %Z}".strip()),
-            ("Software", f"rvselect {self.version}"),
-        ]
+        """Returns the label and text of each entry that is filled in."""
+        revision = f", revision {self.revision}" if self.number and self.revision else ""
+        entries = {
+            "Project": self.project,
+            "Customer": self.customer,
+            "Subject": "" if self.subject == self.project else self.subject,
+            "Document": self.number + revision,
+            "Author": self.author,
+            "Date": f"{self.date:%Y-%m-%d %H:%M %Z}".strip(),
+            "Software": f"rvselect {self.version}",
+        }
+        return [(label, text) for label, text in entries.items() if text]
 
 
 def by_level(findings: Findings, hints: bool = True) -> dict[str, list[str]]:
@@ -44,6 +59,13 @@ def by_level(findings: Findings, hints: bool = True) -> dict[str, list[str]]:
         hint = "" if hints else finding.get("hint", "")
         messages[finding["level"]].append(finding["message"].removesuffix(hint).strip())
     return {level: list(dict.fromkeys(texts)) for level, texts in messages.items() if texts}
+
+
+def marked_text(note: Note) -> str:
+    """Returns a note's text for a page or a PDF, where a colour alone cannot tell these two tones from a warning."""
+    if note.tone in ("doubtful", "incomplete"):
+        return f"{TONE_WORDS[note.tone]}: {note.text}"
+    return note.text
 
 
 def printable(text: str) -> str:

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,16 +73,43 @@ class Notice:
     """A finding in words, as an answer's `findings` lists it.
 
     `hint` is the end of `message` that says what to do in the program. A report for a customer leaves it out.
+    `values` are the figures and names that the message was made from, as JSON values.
     """
 
     code: str
     level: Level
     message: str
     hint: str = ""
+    values: Mapping[str, Any] = dataclasses.field(default_factory=dict, compare=False, repr=False)
+
+
+class CheckData(TypedDict):
+    """A `Check` as JSON."""
+
+    name: str
+    title: str
+    value: float | None
+    limit: float | None
+    unit: str
+    utilisation: float | None
+    status: Status
+    formula: str
+    note: str
+
+
+class NoticeData(TypedDict):
+    """A `Notice` as JSON. A result that an earlier release stored may lack `hint` and `values`."""
+
+    code: str
+    level: Level
+    message: str
+    hint: NotRequired[str]
+    values: NotRequired[dict[str, Any]]
 
 
 def status_of(utilisation: float | None) -> Status:
-    """
+    """Returns the status of a check from its utilisation.
+
     >>> status_of(1.0), status_of(1.001), status_of(math.nan)
     ('pass', 'fail', 'unknown')
     """
@@ -92,13 +119,15 @@ def status_of(utilisation: float | None) -> Status:
 
 
 def verdict_of(checks: Iterable[Check]) -> Verdict:
-    """One failed check fails the unit; otherwise one unknown check leaves it incomplete."""
+    """Returns a unit's verdict: one failed check fails it, and otherwise one unknown check leaves it incomplete."""
     statuses = {check.status for check in checks}
-    return "fail" if "fail" in statuses else "incomplete" if "unknown" in statuses else "pass"
+    if "fail" in statuses:
+        return "fail"
+    return "incomplete" if "unknown" in statuses else "pass"
 
 
 def to_data(value: Any) -> Any:
-    """A record as JSON values. NaN and infinity become None.
+    """Returns a record as JSON values. NaN and infinity become None.
 
     >>> to_data({"lag": np.array([1.5, np.nan]), "pins": np.int64(40)})
     {'lag': [1.5, None], 'pins': 40}
@@ -111,6 +140,8 @@ def to_data(value: Any) -> Any:
         return value
     if isinstance(value, list | tuple):
         return [to_data(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return [to_data(item) for item in sorted(value)]
     if isinstance(value, Mapping):
         return {key: to_data(item) for key, item in value.items()}
     return {field.name: to_data(getattr(value, field.name)) for field in dataclasses.fields(value)}

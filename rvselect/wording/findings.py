@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import get_args
 
-from rvselect.mechanics.records import Finding, Level, Notice
+from rvselect.mechanics.records import Finding, Level, Notice, to_data
 
 __all__ = ["LEVELS", "Notice", "Sentences", "by_level", "worded"]
 
@@ -17,7 +17,8 @@ Sentences = Mapping[str, Sentence | Callable[..., Sentence]]
 
 
 def worded(findings: Iterable[Finding], sentences: Sentences) -> list[Notice]:
-    """
+    """Returns each finding with its message, and with its values as JSON.
+
     >>> worded([Finding("hot", "note", {"degrees": 60})], {"hot": lambda degrees: f"It runs at {degrees} °C."})
     [Notice(code='hot', level='note', message='It runs at 60 °C.', hint='')]
     >>> worded([Finding("hot", "note")], {"hot": ("It is hot.", "Give a fan.")})
@@ -27,11 +28,12 @@ def worded(findings: Iterable[Finding], sentences: Sentences) -> list[Notice]:
     for finding in findings:
         sentence = sentences[finding.code]
         words = sentence(**finding.values) if callable(sentence) else sentence
-        message, hint = (words, "") if isinstance(words, str) else (" ".join(words), words[1])
-        notices.append(Notice(finding.code, finding.level, message, hint))
+        message = words if isinstance(words, str) else " ".join(words)
+        hint = "" if isinstance(words, str) else words[1]
+        notices.append(Notice(finding.code, finding.level, message, hint, to_data(finding.values)))
     return notices
 
 
 def by_level(notices: Iterable[Notice]) -> list[Notice]:
-    """Gravest first, and otherwise in the order given."""
+    """Sorts notices gravest first, and otherwise keeps their order."""
     return sorted(notices, key=lambda notice: LEVELS.index(notice.level))

@@ -1,4 +1,4 @@
-"""The last release beside today's tree: its source from git history, and a job's command timed in either."""
+"""A release beside today's tree: its source from git history, and a job's command timed in either."""
 
 import io
 import json
@@ -29,9 +29,9 @@ class Run:
 
 
 @contextmanager
-def release_tree():
-    """A temporary folder with the release's files. Python run from there imports the release."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+def release_tree(commit=RELEASE):
+    """A temporary folder with a release's files. Python run from there imports the release."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
         yield Path(folder)
