@@ -7,7 +7,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from django.conf import settings
 
-from analysis.selection.trace_serializer import TraceSerializer
+from analysis.selection.trace_serializer import ROBOT_FIELDS, TraceSerializer
 from rvselect.api import upload_limit
 from rvselect.api.fields import StrictSerializer
 from rvselect.errors import InputError
@@ -35,7 +35,7 @@ def trace_mapping(trace: Data) -> "TraceMapping":
 
 
 def _of_file(trace: Data) -> Data:
-    return {name: trace[name] for name in trace.keys() - {"motor_ratio", "motor_efficiency"}}
+    return {name: trace[name] for name in trace.keys() - {"motor_ratio", "motor_efficiency", *ROBOT_FIELDS}}
 
 
 class InspectionSerializer(StrictSerializer):

@@ -8,6 +8,9 @@ from rest_framework import serializers
 
 from rvselect.api.fields import Number, StrictSerializer
 
+ROBOT_FIELDS = ("joint_order", "against_horizon")
+"""The fields that only a robot's log has."""
+
 
 @extend_schema_field({"oneOf": [{"type": "string"}, {"type": "integer", "minimum": 1}]})
 class ColumnField(serializers.CharField):
@@ -32,6 +35,24 @@ class NameField(ColumnField):
         if isinstance(data, bool) or not isinstance(data, int | str):
             raise serializers.ValidationError("Must be a name, or a whole number.")
         return data
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]})
+class NamesField(serializers.CharField):
+    """Names with commas between them. A list is taken too, and is kept as that text."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(required=False, max_length=5000, **kwargs)
+
+    def to_internal_value(self, data: Any) -> str:
+        if isinstance(data, list) and all(type(name) in (str, int) for name in data):
+            data = ", ".join(map(str, data))
+        return super().to_internal_value(data)
+
+
+def split_names(text: str) -> list[str]:
+    """Returns the names in the value of a `NamesField`."""
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 class RatioField(Number):
@@ -83,6 +104,40 @@ class TraceSerializer(StrictSerializer):
         label="Isolated spikes",
         required=False,
         help_text='"keep" or "drop" the few samples far outside the rest.',
+    )
+    jumps = serializers.ChoiceField(
+        [("keep", "Keep them"), ("mend", "Mend them")],
+        label="Impossible jumps",
+        required=False,
+        help_text='"keep" or "mend" false positions, and a torque that wraps or has a sign bit.',
+    )
+    text_lines = serializers.ChoiceField(
+        [("refuse", "Refuse the file"), ("skip", "Skip them")],
+        label="Lines with text",
+        required=False,
+        help_text='"refuse" or "skip" lines among the samples that have text in place of a number.',
+    )
+    constant_speed_rpm = Number(
+        label="Constant speed",
+        unit="rpm",
+        positive=True,
+        max_value=1e6,
+        required=False,
+        help_text="For a file that has only the torque.",
+    )
+    joint_kind = serializers.ChoiceField(
+        [("turns", "Turns"), ("slides", "Slides")],
+        label="The axis",
+        required=False,
+        help_text='"turns" or "slides". One that slides gets no reducer.',
+    )
+    joint_order = NamesField(
+        label="Joints in the log",
+        help_text="For a robot: the log's name for each joint, in the URDF's order, with commas between.",
+    )
+    against_horizon = NamesField(
+        label="Logged against the horizon",
+        help_text="For a robot: the joints, such as an elbow, whose logged angle includes those before them.",
     )
     cycle_s = Number(
         label="Cycle length", unit="s", positive=True, max_value=1e7, required=False, help_text="For a time in % of it."

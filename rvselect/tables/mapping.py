@@ -1,8 +1,7 @@
 """What a user says about a duty file."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from rvselect.errors import InputError
 from rvselect.tables.cells import listed, quoted
@@ -12,7 +11,19 @@ CHOICES = {
     "layout": ["samples", "segments"],
     "position_kind": ["travel", "end"],
     "spikes": ["keep", "drop"],
+    "jumps": ["keep", "mend"],
+    "text_lines": ["refuse", "skip"],
+    "joint_kind": ["turns", "slides"],
 }
+_POSITIVE = (
+    "motor_rated_torque_nm",
+    "sample_interval_s",
+    "torque_constant_nm_per_a",
+    "cycle_s",
+    "end_s",
+    "constant_speed_rpm",
+)
+_LARGEST = 1e9
 
 
 @dataclass(frozen=True)
@@ -60,31 +71,57 @@ class TraceMapping:
     radial: str | int | None = None
     axial: str | int | None = None
     moment: str | int | None = None
+    text_lines: str | None = None
+    """Whether to "refuse" or to "skip" a line among the samples that has text where a number belongs."""
+    constant_speed_rpm: float | None = None
+    """The speed, for a file that has only the torque."""
+    jumps: str | None = None
+    """Whether to "keep" or to "mend" jumps that no machine makes. Unasked, only those of positions are mended."""
+    joint_kind: str | None = None
+    """Whether the axis "turns" or "slides". One that slides gets no reducer."""
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
             if isinstance(value, str):
                 object.__setattr__(self, name, value.strip() or None)  # a form sends "" for a field left alone
         for name, choices in CHOICES.items():
-            if getattr(self, name) not in (None, *choices):
-                raise question(name, f"{quoted(str(getattr(self, name)))} is not one of {listed(choices)}.", choices)
-        for name in ("motor_rated_torque_nm", "sample_interval_s", "torque_constant_nm_per_a", "cycle_s", "end_s"):
             value = getattr(self, name)
-            if value is not None and not (isinstance(value, int | float) and math.isfinite(value) and 0 < value < 1e9):
+            if value is not None and value not in choices:
+                raise question(name, f"{quoted(str(value))} is not one of {listed(choices)}.", choices)
+        for name in _POSITIVE:
+            value = getattr(self, name)
+            if value is not None and not (_is_in_range(value) and value > 0):
                 raise question(name, "Give a number above zero.", [])
-        if self.start_s is not None and not (isinstance(self.start_s, int | float) and 0 <= self.start_s < 1e9):
+        if self.start_s is not None and not _is_in_range(self.start_s):
             raise question("start_s", "Give a number from zero up.", [])
         if self.end_s is not None and self.end_s <= (self.start_s or 0):
             raise question("end_s", "The window must end after it starts.", [])
 
     def declines(self, name: str) -> bool:
-        """Whether the user says that the file has no such column."""
-        return str(getattr(self, name)).lower() == "none" and getattr(self, name) is not None
+        """Returns whether the user says that the file has no such column."""
+        value = getattr(self, name)
+        return value is not None and str(value).lower() == "none"
 
 
 NO_MAPPING = TraceMapping()
 
 
+class WayOut(TypedDict):
+    """An answer that a page can offer as a button: its label, and the `trace` fields that it sets."""
+
+    label: str
+    trace: dict[str, str | float | None]
+
+
+def way_out(label: str, **trace: str | float | None) -> WayOut:
+    """Returns an entry for the `ways_out` in an error's details. A field set to None is cleared."""
+    return {"label": label, "trace": trace}
+
+
 def question(name: str, message: str, candidates: list[str], **details: Any) -> InputError:
-    """An error that the mapping's field `name` settles."""
+    """Returns an error that the mapping's field `name` settles."""
     return InputError(message, f"trace.{name}", candidates=candidates, **details)
+
+
+def _is_in_range(value: object) -> bool:
+    return isinstance(value, int | float) and 0 <= value < _LARGEST

@@ -1,0 +1,55 @@
+"""Where the parsed columns of a stored log are kept: in a folder beside the upload.
+
+The folder is a cache. It is not backed up, and whatever is missing from it or stale is parsed again.
+"""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from django.conf import settings
+
+_SUFFIX = ".parsed"
+
+
+def stored_path(file: IO[bytes]) -> Path | None:
+    """Returns the path of a file that was opened from the uploads, or None for any other file."""
+    # The name of a file that came with a request is the sender's, and never has a folder.
+    name = getattr(file, "name", None)
+    if not isinstance(name, str) or not os.path.isabs(name):
+        return None
+    path = Path(name)
+    return path if path.is_relative_to(os.path.abspath(settings.MEDIA_ROOT)) else None
+
+
+def folder_of(file: IO[bytes]) -> Path | None:
+    """Returns the folder for a stored upload's parsed columns, or None for a file that is not stored."""
+    path = stored_path(file)
+    return None if path is None else path.with_name(path.name + _SUFFIX)
+
+
+def copy_parsed(source: IO[bytes], stored_name: str) -> None:
+    """Gives the stored copy of an upload the parsed columns of its source, if that has any."""
+    folder = folder_of(source)
+    if folder is not None:
+        with suppress(OSError):
+            shutil.copytree(folder, _folder_named(stored_name), copy_function=_link_or_copy)
+
+
+def discard_parsed(stored_name: str) -> None:
+    """Deletes the parsed columns of a stored upload."""
+    shutil.rmtree(_folder_named(stored_name), ignore_errors=True)
+
+
+def _folder_named(stored_name: str) -> Path:
+    return Path(settings.MEDIA_ROOT) / (stored_name + _SUFFIX)
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    """Shares a file between two folders. That is safe, as a parsed file is replaced and never changed."""
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
