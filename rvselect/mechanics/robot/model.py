@@ -68,6 +68,8 @@ class Joint:
     lower: float = -math.inf
     upper: float = math.inf
     max_speed: float = math.inf
+    max_effort: float = math.inf
+    """In N·m, or in N if it slides."""
 
     @property
     def shown_per_si(self) -> float:
@@ -97,6 +99,8 @@ class Link:
     body: int
     frame: Frame
     mass_kg: float = 0.0
+    inertia_kgm2: Array | None = None
+    """About its own centre of mass, as a 3 × 3 matrix."""
 
 
 @dataclass(frozen=True, eq=False)
