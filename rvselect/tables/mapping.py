@@ -1,9 +1,9 @@
 """What a user says about a duty file."""
 
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any
 
-from rvselect.errors import InputError
+from rvselect.errors import InputError, Remedy
 from rvselect.tables.cells import listed, quoted
 
 CHOICES = {
@@ -106,16 +106,9 @@ class TraceMapping:
 NO_MAPPING = TraceMapping()
 
 
-class WayOut(TypedDict):
-    """An answer that a page can offer as a button: its label, and the `trace` fields that it sets."""
-
-    label: str
-    trace: dict[str, str | float | None]
-
-
-def way_out(label: str, **trace: str | float | None) -> WayOut:
-    """Returns an entry for the `ways_out` in an error's details. A field set to None is cleared."""
-    return {"label": label, "trace": trace}
+def way_out(label: str, **trace: str | float | None) -> Remedy:
+    """Returns a remedy that sets these fields of the mapping. None clears a field."""
+    return {"label": label, "values": {f"trace.{name}": value for name, value in trace.items()}}
 
 
 def question(name: str, message: str, candidates: list[str], **details: Any) -> InputError:
