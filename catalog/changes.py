@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from catalog.columns import BEARING_KIND, BEARING_KINDS, INERTIA, NUMBERS, label
-from catalog.models import Row
+from catalog.columns import BEARING_KIND, BEARING_KINDS, INERTIA, label
+from catalog.models import NUMBERS, Row
 
 
 @dataclass(frozen=True)

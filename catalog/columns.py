@@ -1,5 +1,6 @@
 """Every number in the catalog, with its label, unit and range. Models, forms, the API and pages are made from these."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rvselect.mechanics.notation import figure
@@ -16,21 +17,28 @@ class NumberColumn:
     help: str = ""
     least: float = SMALLEST
     most: float = LARGEST
+    is_whole: bool = False
+    is_list: bool = False
 
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def fault(self, value: float) -> str:
-        """Why this column cannot hold `value`, or "" if it can."""
+        """Returns why this column cannot hold `value`, or "" if it can."""
         if self.least <= value <= self.most:
-            return ""
+            return "Must be a whole number." if self.is_whole and value != int(value) else ""
         if value != value or abs(value) == float("inf"):
             return "Must be a finite number."
         if value <= 0 and self.least == SMALLEST:
             return "Must be greater than zero."
-        side, bound = ("least", self.least) if value < self.least else ("most", self.most)
-        return f"Must be at {side} {figure(bound)} {self.unit}".strip() + "."
+        bound = f"least {figure(self.least)}" if value < self.least else f"most {figure(self.most)}"
+        return f"Must be at {bound} {self.unit}".strip() + "."
+
+
+def by_name(*groups: Iterable[NumberColumn]) -> dict[str, NumberColumn]:
+    """Returns the columns of these groups by their names, in order."""
+    return {column.name: column for group in groups for column in group}
 
 
 RATING_GROUPS = {
@@ -99,7 +107,9 @@ RATING_GROUPS = {
         NumberColumn("bearing_static_rating_n", "Bearing static rating", "N", "The basic static load rating C0."),
     ],
     "Build": [
-        NumberColumn("pins", "Pins", "", "RV units only. Limits the emergency stops.", least=1, most=10_000),
+        NumberColumn(
+            "pins", "Pins", "", "RV units only. Limits the emergency stops.", least=1, most=10_000, is_whole=True
+        ),
         NumberColumn("startup_efficiency_pct", "Start-up efficiency", "%", "80, not 0.8.", least=1, most=100),
         NumberColumn("no_load_starting_torque_nm", "No-load starting torque", "N·m", "At the input shaft."),
         NumberColumn("mass_kg", "Mass", "kg"),
@@ -107,10 +117,14 @@ RATING_GROUPS = {
         NumberColumn("hollow_bore_mm", "Hollow bore", "mm", "Zero for a solid unit.", least=0),
     ],
 }
-RATINGS = {column.name: column for group in RATING_GROUPS.values() for column in group}
+RATINGS = by_name(*RATING_GROUPS.values())
 
-RATIO = NumberColumn("ratios", "Ratio", "", "With the housing fixed and the shaft as output.", least=1, most=100_000)
-INERTIA = NumberColumn("input_inertia_kgm2", "Input inertia", "kg·m²", "At the input shaft, for this ratio.")
+RATIO = NumberColumn(
+    "ratios", "Ratio", "", "With the housing fixed and the shaft as output.", least=1, most=100_000, is_list=True
+)
+INERTIA = NumberColumn(
+    "input_inertia_kgm2", "Input inertia", "kg·m²", "At the input shaft, for this ratio.", is_list=True
+)
 MOST_RATIOS = 100
 BEARING_KIND = "bearing_kind"
 BEARING_KINDS = {"cross_roller": "Cross-roller", "four_point": "Four-point contact"}
@@ -157,23 +171,10 @@ CONFIRMABLE = {
 }
 REDUCER_COLUMNS = ["maker", "series", "model", "family", *CONFIRMABLE, "source", "unconfirmed", "retired"]
 
-PROPERTIES = {
-    column.name: column
-    for column in [
-        NumberColumn("hardness_hv", "Hardness", "HV", "At the flank surface.", least=50, most=2000),
-        NumberColumn("sigma_hlim_mpa", "Contact limit σHlim", "MPa", "Endurance limit at this hardness.", 1, 10_000),
-        NumberColumn("sigma_flim_mpa", "Bending limit σFlim", "MPa", "Nominal limit: half of σFE.", 1, 10_000),
-        NumberColumn("youngs_modulus_mpa", "Young's modulus", "MPa", "206000 for steel.", least=1000, most=1e6),
-        NumberColumn("poisson_ratio", "Poisson's ratio", "", "0.3 for steel.", most=0.5),
-        NumberColumn("yield_strength_mpa", "Yield strength", "MPa", "Leave it empty if it is unknown.", 1, 10_000),
-    ]
-}
-MATERIAL_COLUMNS = ["name", "treatment", "quality", *PROPERTIES, "source"]
-
 # Put between an admin's own text in `source` and the source of the figures that an upgrade has added.
 ADDED_FIGURES = "; figures added by an upgrade: "
 
-NUMBERS = {**RATINGS, RATIO.name: RATIO, INERTIA.name: INERTIA, **PROPERTIES}
+NUMBERS = {**RATINGS, RATIO.name: RATIO, INERTIA.name: INERTIA}
 
 
 def label(name: str) -> str:

@@ -7,9 +7,9 @@ from django import forms
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from drf_spectacular.utils import extend_schema_field
 
-from catalog.columns import BEARING_KINDS, LARGEST, PROPERTIES, RATINGS, NumberColumn
+from catalog.columns import BEARING_KINDS, LARGEST, RATINGS, NumberColumn
 from catalog.models import Ratio
-from catalog.models.materials import QUALITIES, TREATMENTS
+from catalog.models.materials import PROPERTIES, QUALITIES, TREATMENTS
 from catalog.models.reducers import FAMILIES
 
 

@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from catalog.columns import BEARING_KIND, CONFIRMABLE, INERTIA, LATER_COLUMNS, MOST_RATIOS, RATIO
-from catalog.models import Entry, Ratio, Reducer, Row, Stamp
+from catalog.columns import LATER_COLUMNS
+from catalog.models import Entry, Reducer, Row, Stamp
 from catalog.models.entry import tidy
 from catalog.selectors import rows_by_id
 
@@ -44,13 +44,7 @@ def revised(kind: type[Entry], before: Row | None, values: Row) -> Row:
         kind.from_row(row).clean_fields()
     except ValidationError as error:
         faults = error.update_error_dict(faults)
-    if kind is Reducer:
-        if "input_inertia_kgm2" not in values:
-            known = dict(zip(old["ratios"], old["input_inertia_kgm2"], strict=True))
-            row["input_inertia_kgm2"] = [known.get(ratio) for ratio in row["ratios"]]
-        row[BEARING_KIND] = row[BEARING_KIND] or None
-        faults |= _order_ratios(row)
-        row["unconfirmed"] = [name for name in CONFIRMABLE if name in row["unconfirmed"]]
+    faults |= kind.normalise(row, old, values)
     if faults:
         raise ValidationError(faults)
     return row
@@ -71,13 +65,12 @@ def save(kind: type[Entry], edits: Iterable[Edit], user: Any, reason: str) -> in
     with transaction.atomic():
         for edit in edits:
             if edit.pk is not None:
-                changed = {name: edit.after[name] for name in kind.stored_columns() if edit.changed(name)}
+                changed = {name: edit.after[name] for name in kind.stored_fields() if edit.changed(name)}
                 entries.filter(pk=edit.pk).update(**changed)
         new = [edit for edit in edits if edit.pk is None]
         for edit, entry in zip(new, entries.bulk_create([kind.from_row(edit.after) for edit in new]), strict=True):
             edit.pk = entry.pk
-        if kind is Reducer:
-            _replace_ratios([edit for edit in edits if edit.changed("ratios") or edit.changed("input_inertia_kgm2")])
+        kind.save_parts({edit.pk: (edit.before, edit.after) for edit in edits if edit.pk is not None})
         record = {"history_date": timezone.now(), "history_user": user, "history_change_reason": reason}
         kind.history.bulk_create(
             kind.history.model(id=edit.pk, history_type="~" if edit.before else "+", **edit.after, **record)
@@ -114,33 +107,3 @@ def _amend(ids: Iterable[int], values_for: Callable[[Row], Row], user: Any, reas
         rows = rows_by_id(Reducer)
         edits = [Edit(rows[pk] | values_for(rows[pk]), rows[pk], pk) for pk in ids if pk in rows]
         return save(Reducer, edits, user, reason)
-
-
-def _order_ratios(row: Row) -> dict[str, str]:
-    """Sorts the ratios, each with its inertia, or says what is wrong with them."""
-    ratios = row["ratios"]
-    inertias = row["input_inertia_kgm2"] or [None] * len(ratios)
-    if len(ratios) > MOST_RATIOS:
-        return {"ratios": f"At most {MOST_RATIOS} ratios are allowed."}
-    if len(inertias) != len(ratios):
-        return {"input_inertia_kgm2": f"Needs one entry for each ratio: {len(ratios)}, not {len(inertias)}."}
-    for column, values in ((RATIO, ratios), (INERTIA, inertias)):
-        for value in values:
-            if value is not None and (fault := column.fault(value)):
-                return {column.name: f"{value:.12g}: {fault}"}
-    if twice := [ratio for ratio in ratios if ratios.count(ratio) > 1]:
-        return {"ratios": f"Ratio {twice[0]:.12g} is listed twice."}
-    inertia_of = dict(zip(ratios, inertias, strict=True))
-    row["ratios"] = sorted(ratios)
-    row["input_inertia_kgm2"] = [inertia_of[ratio] for ratio in row["ratios"]]
-    return {}
-
-
-def _replace_ratios(edits: list[Edit]) -> None:
-    if old := [edit.pk for edit in edits if edit.before]:
-        Ratio.objects.filter(reducer__in=old).delete()
-    Ratio.objects.bulk_create(
-        Ratio(reducer_id=edit.pk, value=ratio, input_inertia_kgm2=inertia)
-        for edit in edits
-        for ratio, inertia in zip(edit.after["ratios"], edit.after["input_inertia_kgm2"], strict=True)
-    )

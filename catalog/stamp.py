@@ -6,12 +6,14 @@ table's triggers when a migration rebuilds it, so they are put in afresh after e
 
 from django.db import connections
 
-_TABLES = ("catalog_reducer", "catalog_ratio", "catalog_material")
+from catalog.models.entry import kinds
+
 _EVENTS = ("insert", "update", "delete")
 _RANDOM = {"sqlite": "lower(hex(randomblob(16)))", "postgresql": "gen_random_uuid()::text"}
 
 
 def install(using: str) -> None:
+    """Puts the triggers into the database of this alias, and renews the stamp."""
     _remove(using)
     connection = connections[using]
     renew = (
@@ -21,7 +23,7 @@ def install(using: str) -> None:
     if connection.vendor == "sqlite":
         statements = [
             f"CREATE TRIGGER {table}_{event}_stamp AFTER {event} ON {table} BEGIN {renew}; END"
-            for table in _TABLES
+            for table in _tables()
             for event in _EVENTS
         ]
     else:
@@ -32,15 +34,21 @@ def install(using: str) -> None:
             *(
                 f"CREATE TRIGGER {table}_stamp BEFORE {' OR '.join(_EVENTS)} ON {table} "
                 "FOR EACH STATEMENT EXECUTE FUNCTION catalog_restamp()"
-                for table in _TABLES
+                for table in _tables()
             ),
         ]
     _run(using, [*statements, renew])
 
 
+def _tables() -> list[str]:
+    """Returns each kind's table, and those that hold parts of its entries."""
+    parts = [relation.related_model for kind in kinds() for relation in kind._meta.related_objects]
+    return [model._meta.db_table for model in (*kinds(), *parts) if model._meta.app_label == "catalog"]
+
+
 def _remove(using: str) -> None:
     if connections[using].vendor == "sqlite":
-        _run(using, [f"DROP TRIGGER IF EXISTS {table}_{event}_stamp" for table in _TABLES for event in _EVENTS])
+        _run(using, [f"DROP TRIGGER IF EXISTS {table}_{event}_stamp" for table in _tables() for event in _EVENTS])
     else:
         _run(using, ["DROP FUNCTION IF EXISTS catalog_restamp() CASCADE"])
 

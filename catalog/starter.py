@@ -1,12 +1,13 @@
-"""Loads the starter reducers, materials and editors' group.
+"""Loads each kind's starter entries from `fixtures/`, and the editors' group.
 
 Each is delivered once and noted in `StarterEntry`. So an admin's edit, renaming or deletion stands through every
-restart and upgrade, while an entry that is new in an upgrade does arrive. A figure that is new in an upgrade arrives
-only in a cell that the history shows to have always been empty, and so it too arrives once.
+restart and upgrade, while an entry that is new in an upgrade does arrive. An upgrade's figure, confirmation or source
+arrives only where the history shows that nobody has touched the old one, and so it too arrives once.
 """
 
 import csv
 from collections import defaultdict
+from dataclasses import dataclass
 
 from django.apps import apps
 from django.conf import settings
@@ -15,118 +16,169 @@ from django.contrib.auth.models import Group, Permission
 from django.core.exceptions import ValidationError
 
 from catalog import services
-from catalog.columns import ADDED_FIGURES, BEARING_KIND, NUMBERS, RATINGS
-from catalog.models import Entry, Material, Reducer, Row, StarterEntry
-from catalog.models.entry import name_key
-from catalog.models.reducers import LONGEST_SOURCE
-from catalog.selectors import rows_by_id
+from catalog.columns import ADDED_FIGURES
+from catalog.models import Entry, Product, Row, StarterEntry, kinds
+from catalog.models.entry import LONGEST_SOURCE, name_key
 
 EDITORS = "Catalog editors"
 REASON = "Starter catalog"
-FIGURES = [*RATINGS, BEARING_KIND]
+
+
+@dataclass(frozen=True)
+class _Delivered:
+    """An entry that an earlier start delivered: as it is now, as the starter now has it, and its history."""
+
+    row: Row
+    starter: Row
+    records: list[Row]
+    """Oldest first."""
+
+    @property
+    def is_variant(self) -> bool:
+        """Whether it has another name or ratio by now, so that the maker's document may say nothing of it."""
+        is_renamed = name_key(self.row["model"]) != name_key(self.starter["model"])
+        return is_renamed or self.row.get("ratios") != self.starter.get("ratios")
+
+    def new_figures(self, kind: type[Product]) -> set[str]:
+        """Returns the starter's figures whose cells have always been empty here."""
+        offered = [name for name in kind.CONFIRMABLE if self.starter.get(name) is not None]
+        return {name for name in offered if all(state[name] is None for state in (self.row, *self.records))}
+
+    def new_confirmations(self) -> set[str]:
+        """Returns the marks that the starter has dropped, where value and mark have always been the starter's."""
+        if self.is_variant:
+            return set()
+        confirmed = set(self.row["unconfirmed"]) - set(self.starter["unconfirmed"])
+        for state in (self.row, *self.records):
+            confirmed = {
+                name for name in confirmed if name in state["unconfirmed"] and state[name] == self.starter.get(name)
+            }
+        return confirmed
+
+    def has_starter_source(self) -> bool:
+        """Returns whether only the starter load has ever written its source."""
+        source = self.records[0]["source"]
+        for record in self.records:
+            if record["source"] != source and not _is_by_starter(record):
+                return False
+            source = record["source"]
+        return bool(self.row["source"] == source)
 
 
 def load() -> None:
+    """Delivers whatever the starter files hold that this site has not had yet."""
     with services.editing():
-        reducers = _read("reducers.csv")
-        _add_figures({name_key(row["model"]): row for row in reducers})
-        _add_entries(Reducer, reducers)
-        _add_entries(Material, _read("materials.csv"))
+        for kind in kinds():
+            starters = _read(kind)
+            if issubclass(kind, Product):
+                _update_entries(kind, starters)
+            _add_entries(kind, starters)
         _load_editors()
 
 
-def _undelivered(kind: str, names: list[str]) -> set[str]:
-    """The names that have not been delivered before. From now on they have."""
-    keys = {name: f"{kind}:{name_key(name)}" for name in names}
+def _claim_undelivered(prefix: str, names: list[str]) -> set[str]:
+    """Returns the names that have not been delivered before, and notes that now they have."""
+    keys = {name: f"{prefix}:{name_key(name)}" for name in names}
     delivered = set(StarterEntry.objects.values_list("key", flat=True))
     new = {name for name in names if keys[name] not in delivered}
     StarterEntry.objects.bulk_create(StarterEntry(key=keys[name]) for name in new)
     return new
 
 
-def _add_entries(kind: type[Entry], lines: list[Row]) -> None:
-    new = _undelivered(str(kind._meta.model_name), [line[kind.NAME] for line in lines])
+def _add_entries(kind: type[Entry], starters: list[Row]) -> None:
+    new = _claim_undelivered(kind.slug(), [row[kind.NAME] for row in starters])
     taken = {name_key(name) for name in kind._default_manager.values_list(kind.NAME, flat=True)}
-    wanted = [line for line in lines if line[kind.NAME] in new and name_key(line[kind.NAME]) not in taken]
-    edits = [services.Edit(services.revised(kind, None, line)) for line in wanted]
+    wanted = [row for row in starters if row[kind.NAME] in new and name_key(row[kind.NAME]) not in taken]
+    edits = [services.Edit(services.revised(kind, None, row)) for row in wanted]
     services.save(kind, edits, None, REASON)
 
 
-def _add_figures(starters: dict[str, Row]) -> None:
-    """Completes the reducers that an earlier release delivered. An admin's own is left alone, whatever its name."""
-    rows = rows_by_id(Reducer)
-    delivered = Reducer.history.filter(history_type="+", history_user=None, history_change_reason=REASON)
-    offers = {}
-    for pk, model, source in delivered.values_list("id", "model", "source"):
-        row, starter = rows.get(pk), starters.get(name_key(model))
-        if not row or not starter or row["family"] != starter["family"]:
+def _update_entries(kind: type[Product], starters: list[Row]) -> None:
+    """Updates the entries that an earlier release delivered. An admin's own is left alone, whatever its name."""
+    blank = kind.blank_row()
+    by_name = {name_key(row["model"]): blank | row for row in starters}
+    rows = kind.rows_by_id()
+    additions = kind.history.filter(history_type="+", history_user=None, history_change_reason=REASON)
+    histories = defaultdict(list)
+    for record in kind.history.filter(id__in=additions.values("id")).order_by("history_id").values().iterator():
+        histories[record["id"]].append(record)
+    edits = []
+    for pk, records in histories.items():
+        row = rows.get(pk)
+        starter = by_name.get(name_key(records[0]["model"]))
+        if not row or not starter or not _is_by_starter(records[0]) or row.get("family") != starter.get("family"):
             continue
-        is_other_unit = starters.get(name_key(row["model"]), starter) is not starter
-        empty = [name for name in FIGURES if row[name] is None and starter.get(name) is not None]
-        if empty and not is_other_unit:
-            offers[pk] = starter, source, empty
-    once_filled: dict[int, set[str]] = defaultdict(set)
-    for record in Reducer.history.filter(id__in=offers).values("id", *FIGURES).iterator():
-        once_filled[record["id"]].update(name for name in FIGURES if record[name] is not None)
-    edits = [
-        services.Edit(_completed(rows[pk], starter, source, set(empty) - once_filled[pk]), rows[pk], pk)
-        for pk, (starter, source, empty) in offers.items()
-    ]
-    services.save(Reducer, edits, None, REASON)
+        if by_name.get(name_key(row["model"]), starter) is not starter:  # It has taken another starter entry's name.
+            continue
+        delivered = _Delivered(row, starter, records)
+        edits.append(services.Edit(_updated(kind, delivered, delivered.new_figures(kind)), row, pk))
+    services.save(kind, edits, None, REASON)
 
 
-def _completed(row: Row, starter: Row, delivered_source: str, names: set[str]) -> Row:
-    """`row` with the starter's figures of these names, but for any that contradict what an admin has entered."""
-    if not names:
+def _updated(kind: type[Product], delivered: _Delivered, figures: set[str]) -> Row:
+    """Returns the entry with the starter's news, but for any of the `figures` that contradict an admin's."""
+    row = delivered.row
+    starter = delivered.starter
+    confirmed = delivered.new_confirmations()
+    doubtful = [name for name in figures if delivered.is_variant or name in starter["unconfirmed"]]
+    values = {name: starter[name] for name in figures}
+    values["unconfirmed"] = [name for name in (*row["unconfirmed"], *doubtful) if name not in confirmed]
+    if starter["source"] and delivered.has_starter_source():
+        values["source"] = starter["source"]
+    elif figures or confirmed:
+        values["source"] = _joined_source(row["source"], starter["source"])
+    if row | values == row:
         return row
-    # Under another name or ratio it may have become a variant, of which the maker's document says nothing.
-    is_variant = name_key(row["model"]) != name_key(starter["model"]) or row["ratios"] != starter.get("ratios")
-    doubtful = [name for name in names if is_variant or name in starter.get("unconfirmed", ())]
-    values = {name: starter[name] for name in names} | {
-        "unconfirmed": [*row["unconfirmed"], *doubtful],
-        "source": _joined_source(row["source"], delivered_source, starter.get("source", "")),
-    }
     try:
-        return services.revised(Reducer, row, values)
+        return services.revised(kind, row, values)
     except ValidationError as error:
-        refused = names & error.error_dict.keys()
-        return _completed(row, starter, delivered_source, names - refused) if refused else row
+        refused = figures & error.error_dict.keys()
+        return _updated(kind, delivered, figures - refused) if refused else row
 
 
-def _joined_source(own: str, delivered: str, new: str) -> str:
-    """An admin's text stays, and must not pass for the source of figures that the admin never saw."""
-    if own == delivered:
-        return new
+def _is_by_starter(record: Row) -> bool:
+    has_author = record["history_user_id"] or record["deleted_user_name"]
+    return record["history_change_reason"] == REASON and not has_author
+
+
+def _joined_source(own: str, new: str) -> str:
+    """Returns an admin's source with the starter's after it, lest it pass for that of figures the admin never saw."""
     joined = own + ADDED_FIGURES + new
     return joined if own and new not in own and len(joined) <= LONGEST_SOURCE else own
 
 
-def _read(file_name: str) -> list[Row]:
-    with open(settings.FIXTURES_DIR / file_name, encoding="utf-8", newline="") as file:
-        return [_values(line) for line in csv.DictReader(file)]
+def _read(kind: type[Entry]) -> list[Row]:
+    """Returns the rows of the kind's starter file, if it has one."""
+    path = settings.FIXTURES_DIR / f"{kind.slug()}s.csv"
+    if not path.exists():
+        return []
+    choices = kind.choices()
+    rows = []
+    with open(path, encoding="utf-8", newline="") as file:
+        for line in csv.DictReader(file):
+            row = {name: _value(kind, name, text) for name, text in line.items()}
+            rows.append(row | {name: line.get(name) or None for name in choices})
+    return rows
 
 
-def _values(line: dict[str, str]) -> Row:
-    row: Row = {}
-    for name, text in line.items():
-        if name in ("ratios", "input_inertia_kgm2"):
-            row[name] = [float(part) for part in text.split()]
-        elif name in NUMBERS:
-            row[name] = (int if name == "pins" else float)(text) if text else None
-        elif name == BEARING_KIND:
-            row[name] = text or None
-        else:
-            row[name] = text.split() if name == "unconfirmed" else text
-    return row
+def _value(kind: type[Entry], name: str, text: str) -> object:
+    column = kind.NUMBERS.get(name)
+    if column is None:
+        return text.split() if name == "unconfirmed" else text
+    if column.is_list:
+        return [float(part) for part in text.split()]
+    if not text:
+        return None
+    return int(text) if column.is_whole else float(text)
 
 
 def _load_editors() -> None:
     create_permissions(apps.get_app_config("catalog"), verbosity=0)
-    if _undelivered("group", [EDITORS]):
+    if _claim_undelivered("group", [EDITORS]):
         Group.objects.get_or_create(name=EDITORS)
     permissions = Permission.objects.filter(
-        content_type__app_label="catalog", content_type__model__in=["reducer", "material"]
+        content_type__app_label="catalog", content_type__model__in=[kind.slug() for kind in kinds()]
     )
-    new = _undelivered("permission", [permission.codename for permission in permissions])
+    new = _claim_undelivered("permission", [permission.codename for permission in permissions])
     if group := Group.objects.filter(name=EDITORS).first():
         group.permissions.add(*(permission for permission in permissions if permission.codename in new))

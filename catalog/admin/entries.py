@@ -14,8 +14,7 @@ from django.urls import URLPattern, path, reverse
 from catalog import history, services
 from catalog.admin.forms import NUMBER_BOXES, EntryForm
 from catalog.changes import differences, exact
-from catalog.columns import NUMBERS
-from catalog.models import Entry
+from catalog.models import NUMBERS, Entry
 
 HISTORY_PAGE = 50
 MOST_SHOWN = 500

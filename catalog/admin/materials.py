@@ -5,8 +5,8 @@ from django.http import HttpRequest
 
 from catalog.admin.entries import number_column
 from catalog.admin.import_export import ImportExportAdmin
-from catalog.columns import PROPERTIES
 from catalog.models import Material
+from catalog.models.materials import PROPERTIES
 
 
 @admin.register(Material)

@@ -9,7 +9,6 @@ from catalog.columns import (
     CONFIRMABLE,
     INERTIA,
     MOST_RATIOS,
-    PROPERTIES,
     RATINGS,
     RATIO,
     SMALLEST,
@@ -17,7 +16,7 @@ from catalog.columns import (
 )
 from catalog.models import Entry, Row
 from catalog.models.entry import row_version
-from catalog.models.materials import QUALITIES, TREATMENTS
+from catalog.models.materials import PROPERTIES, QUALITIES, TREATMENTS
 from catalog.models.reducers import FAMILIES
 from rvselect.api.fields import Number, StrictSerializer, Whole
 

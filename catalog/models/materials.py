@@ -1,9 +1,8 @@
 from django.db import models
 from django.db.models.functions import Lower
-from simple_history.models import HistoricalRecords
 
-from catalog.columns import MATERIAL_COLUMNS, PROPERTIES
-from catalog.models.entry import Entry, validate_name, validate_text
+from catalog.columns import NumberColumn, by_name
+from catalog.models.entry import Entry, history_of_edits, validate_name, validate_text
 from catalog.models.fields import in_range, number, one_of
 
 TREATMENTS = {
@@ -15,28 +14,42 @@ TREATMENTS = {
     "IF": "Induction- or flame-hardened",
 }
 QUALITIES = {"ML": "ML (modest demands)", "MQ": "MQ (good practice)", "ME": "ME (highest demands)"}
+PROPERTIES = by_name(
+    [
+        NumberColumn("hardness_hv", "Hardness", "HV", "At the flank surface.", least=50, most=2000),
+        NumberColumn("sigma_hlim_mpa", "Contact limit σHlim", "MPa", "Endurance limit at this hardness.", 1, 10_000),
+        NumberColumn("sigma_flim_mpa", "Bending limit σFlim", "MPa", "Nominal limit: half of σFE.", 1, 10_000),
+        NumberColumn("youngs_modulus_mpa", "Young's modulus", "MPa", "206000 for steel.", least=1000, most=1e6),
+        NumberColumn("poisson_ratio", "Poisson's ratio", "", "0.3 for steel.", most=0.5),
+        NumberColumn("yield_strength_mpa", "Yield strength", "MPa", "Leave it empty if it is unknown.", 1, 10_000),
+    ]
+)
 
 
 class Material(Entry):
     """A gear steel with its ISO 6336-5 endurance limits."""
 
     NAME = "name"
-    COLUMNS = MATERIAL_COLUMNS
+    COLUMNS = ["name", "treatment", "quality", *PROPERTIES, "source"]
+    NUMBERS = PROPERTIES
+    SECTIONS = {"Strength and stiffness": list(PROPERTIES)}
+    LISTED = ["hardness_hv", "sigma_hlim_mpa", "sigma_flim_mpa"]
+    EXAMPLE = "case-carburised MQ"
 
     name = models.CharField(max_length=100, validators=[validate_name], help_text="Jobs refer to it by this name.")
     treatment = models.CharField(max_length=20, choices=TREATMENTS, help_text="Picks the life and size factors.")
     quality = models.CharField(max_length=2, choices=QUALITIES, help_text="The ISO 6336-5 quality grade.")
-    hardness_hv = number("hardness_hv", required=True)
-    sigma_hlim_mpa = number("sigma_hlim_mpa", required=True)
-    sigma_flim_mpa = number("sigma_flim_mpa", required=True)
-    youngs_modulus_mpa = number("youngs_modulus_mpa", required=True)
-    poisson_ratio = number("poisson_ratio", required=True)
-    yield_strength_mpa = number("yield_strength_mpa")
+    hardness_hv = number(PROPERTIES["hardness_hv"], required=True)
+    sigma_hlim_mpa = number(PROPERTIES["sigma_hlim_mpa"], required=True)
+    sigma_flim_mpa = number(PROPERTIES["sigma_flim_mpa"], required=True)
+    youngs_modulus_mpa = number(PROPERTIES["youngs_modulus_mpa"], required=True)
+    poisson_ratio = number(PROPERTIES["poisson_ratio"], required=True)
+    yield_strength_mpa = number(PROPERTIES["yield_strength_mpa"])
     source = models.CharField(
         max_length=1000, blank=True, validators=[validate_text], help_text="Where the figures come from."
     )
 
-    history = HistoricalRecords(history_change_reason_field=models.TextField(null=True))
+    history = history_of_edits()
 
     class Meta:
         ordering = ["name"]

@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from catalog.changes import exact
-from catalog.columns import BEARING_KIND, BEARING_KINDS, CONFIRMABLE, NUMBERS, NumberColumn
+from catalog.columns import BEARING_KIND, BEARING_KINDS, CONFIRMABLE, NumberColumn
+from catalog.models import NUMBERS
 from catalog.models.materials import QUALITIES, TREATMENTS
 from catalog.models.reducers import FAMILIES
 from rvselect.errors import InputError

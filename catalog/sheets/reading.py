@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import IO, Any, NamedTuple
 
-from catalog.columns import NUMBERS, label
-from catalog.models import Entry
+from catalog.columns import label
+from catalog.models import NUMBERS, Entry
 from catalog.sheets import cell_values
 from rvselect.errors import InputError
 from rvselect.tables import read_table

@@ -91,7 +91,7 @@ def test_the_second_of_two_editors_keeps_both_edits(browser, other_browser):
     url = url_of("RV-42N")
     mine, theirs = form_of(browser.get(url)), form_of(other_browser.get(url))
     theirs |= {"mass_kg": "7", "pins": "41", "ratios-0-DELETE": "on", "unconfirmed_mass_kg": "on", "retired": "on"}
-    del theirs["unconfirmed_max_speed_rpm"]
+    del theirs["unconfirmed_allowable_radial_n"]
     save(other_browser, url, theirs)
     after_theirs = row("RV-42N")
 

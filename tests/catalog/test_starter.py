@@ -70,7 +70,7 @@ def test_a_restart_keeps_edits_renamings_and_deletions():
 
 def test_a_restart_leaves_the_editors_group_as_the_admin_left_it():
     group = Group.objects.get(name=starter.EDITORS)
-    assert group.permissions.count() == 8
+    assert group.permissions.count() == 12
     group.permissions.remove(group.permissions.get(codename="delete_reducer"))
     restart()
     assert group.permissions.count() == 7

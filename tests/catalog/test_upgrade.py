@@ -55,7 +55,7 @@ def test_new_units_and_figures_arrive_once_with_their_marks_and_source(upgrade):
     assert [row(UNIT)[name] for name in ("bearing_kind", "twist_torque_1_nm", "unconfirmed")] == ["cross_roller", 7, []]
     assert row(UNIT)["backlash_arcmin"] == pytest.approx(17 / 60, abs=1e-4)
     assert row("SHG-20-50-2UH")["unconfirmed"] == ["bearing_static_rating_n"]
-    assert row("SHG-20-50-2UH")["source"].endswith("static rating of 22000 in CSD-20-2UF")
+    assert row("SHG-20-50-2UH")["source"].endswith("22000 in CSD-20-2UF; all ratings are model-transcribed")
     assert row("CSD-20-50-2UH")["unconfirmed"] == ["lost_motion_arcmin"]
     latest = Reducer.named(UNIT).history.first()
     assert (latest.history_type, latest.history_change_reason, latest.twist_torque_1_nm) == ("~", "Starter catalog", 7)
