@@ -20,17 +20,10 @@ __all__ = ["Urdf", "read_urdf"]
 
 @dataclass(frozen=True)
 class Urdf:
-    """A robot, and what else its URDF says."""
+    """A robot, and what is doubtful in its file."""
 
     robot: Robot
     findings: tuple[Notice, ...]
-    effort_limits_nm: Mapping[str, float] = field(default_factory=dict)
-    """By axis. Placeholders are left out."""
-    massless_axes: tuple[str, ...] = ()
-    """The axes with no mass beyond them, for which no unit can be chosen."""
-    wheels: tuple[str, ...] = ()
-    inertials: Mapping[str, Inertial] = field(default_factory=dict)
-    """For each link that has a mass."""
 
 
 def read_urdf(file: IO[bytes] | str | PathLike[str], *, needs_masses: bool = True) -> Urdf:
@@ -50,22 +43,4 @@ def read_urdf(file: IO[bytes] | str | PathLike[str], *, needs_masses: bool = Tru
         findings.append(Finding("wheel_loads", "danger", {"joints": wheels}))
     if needs_masses:
         findings += mass_findings(robot, tree.links, wheels)
-    return Urdf(
-        robot,
-        tuple(worded(findings, SENTENCES)),
-        effort_limits_nm=_effort_limits(robot, tree.joints),
-        massless_axes=tuple(massless_axes(robot)) if needs_masses else (),
-        wheels=tuple(wheels),
-        inertials={name: inertial for name, inertial in tree.links.items() if inertial and inertial.mass_kg},
-    )
-
-
-def _effort_limits(robot: Robot, joints: Sequence[UrdfJoint]) -> dict[str, float]:
-    """Returns the axes' effort limits. A zero, or the same power of ten on every axis, is a placeholder."""
-    axes = {robot.joints[number].name for number in robot.axes}
-    limits = {joint.name: joint.limits.effort for joint in joints if joint.name in axes}
-    limits = {name: limit for name, limit in limits.items() if math.isfinite(limit)}
-    distinct = set(limits.values())
-    if len(distinct) == 1 and math.log10(distinct.pop()).is_integer():
-        return {}
-    return limits
+    return Urdf(robot, tuple(worded(findings, SENTENCES)))

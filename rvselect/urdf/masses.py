@@ -25,10 +25,10 @@ class NoMassesError(InputError):
 
     def __init__(self, cause: str, links: Sequence[str]) -> None:
         cure = (
-            "Give the robot's total mass from its data sheet (robot.mass_kg), and the links' masses are estimated. "
+            "Give `robot.mass_kg`, as on the robot's data sheet, and the links' masses are estimated. "
             "Or give each link its real mass, centre and inertia."
         )
-        super().__init__(f"{cause} {cure}", "urdf", links=list(links), offer="robot.mass_kg")
+        super().__init__(f"{cause} {cure}", "urdf", links=list(links), needs_mass=True)
         self.cause = cause
 
 
@@ -38,7 +38,7 @@ def mass_findings(robot: Robot, links: Links, wheels: Sequence[str]) -> Iterator
     for inertial in moving.values():
         if inertial and inertial.fault:
             raise inertial.fault
-    massless = massless_axes(robot)
+    massless = _massless_axes(robot)
     if len(massless) == len(robot.axes):
         raise NoMassesError(f"The URDF gives no mass for {listed(list(moving))}.", list(moving))
     yield from _token_masses(robot)
@@ -54,8 +54,6 @@ def mass_findings(robot: Robot, links: Links, wheels: Sequence[str]) -> Iterator
         and (name == children[robot.links[name].body] or inertial.mass_kg > FRAME_SHARE * heaviest_kg)
     }
     yield from list(_placeholders(robot, parts)) or _equal_run(robot, children)
-    if massless:
-        yield Finding("no_mass_beyond", "caution", {"joints": massless})
     yield from _bare_links(robot, moving, children, massless)
     odd = [name for name, inertial in weighty.items() if not _is_solid(inertial.inertia_kgm2)]
     if odd:
@@ -69,7 +67,7 @@ def size_findings(robot: Robot) -> Iterator[Finding]:
         yield Finding("long_links", "caution", {"joints": far})
 
 
-def massless_axes(robot: Robot) -> list[str]:
+def _massless_axes(robot: Robot) -> list[str]:
     """Returns the names of the axes that carry no mass at all."""
     return [name for name, mass_kg in _carried_masses(robot).items() if mass_kg <= NO_MASS_KG]
 
@@ -167,7 +165,7 @@ def _placeholders(robot: Robot, parts: dict[str, Inertial]) -> Iterator[Finding]
 
 
 def _equal_run(robot: Robot, children: dict[int, str]) -> Iterator[Finding]:
-    """Yields a finding for three or more links in a row with one mass, as on an arm of placeholders with a real hand."""
+    """Yields a finding for three or more links in a row with one mass, as where only the hand is real."""
     masses = {BASE: 0.0}
     runs: dict[int, list[int]] = {BASE: []}
     for number, body in enumerate(robot.bodies):

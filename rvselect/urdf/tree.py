@@ -21,7 +21,7 @@ FRAME_MASS_KG = 1e-3
 """A link that is lighter than this is only a frame."""
 DETAIL_SHARE = 0.02
 DETAIL_MASS_KG = 0.5
-"""A part of the robot is a detail, such as a finger, if it is within both this mass and that share of all that moves."""
+"""A part is a detail, such as a finger, if it is within both this mass and that share of all that moves."""
 
 
 @dataclass
@@ -252,7 +252,7 @@ def build_robot(tree: Tree) -> Robot:
 
 def _own_joint(joint: UrdfJoint, body: int) -> Joint:
     limits = joint.limits
-    return Joint(joint.name, body, joint.kind == "prismatic", limits.lower, limits.upper, limits.speed)
+    return Joint(joint.name, body, joint.kind == "prismatic", limits.lower, limits.upper, limits.speed, limits.effort)
 
 
 def _add_masses(inertials: Links, links: dict[str, Link], bodies: Sequence[Body]) -> None:
@@ -261,7 +261,7 @@ def _add_masses(inertials: Links, links: dict[str, Link], bodies: Sequence[Body]
         inertial = inertials[name]
         if inertial is None:
             continue
-        links[name] = replace(link, mass_kg=inertial.mass_kg)
+        links[name] = replace(link, mass_kg=inertial.mass_kg, inertia_kgm2=inertial.inertia_kgm2)
         if link.body != BASE:
             centre = link.frame @ inertial.centre
             bodies[link.body].moments[:] += mass_moments(inertial.mass_kg, centre, inertial.inertia_kgm2)

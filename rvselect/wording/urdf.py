@@ -6,7 +6,7 @@ from rvselect.mechanics.notation import figure
 from rvselect.wording.findings import Sentences
 from rvselect.wording.robot import listed
 
-_OFFER_TOTAL = "Give the robot's total mass from its data sheet (mass_kg), and the links' masses are estimated."
+_OFFER_TOTAL = "Give `robot.mass_kg`, as on the robot's data sheet, and the links' masses are estimated."
 
 
 def _no_inertial(links: Sequence[str]) -> str:
@@ -15,13 +15,6 @@ def _no_inertial(links: Sequence[str]) -> str:
 
 def _mostly_massless(links: Sequence[str]) -> tuple[str, str]:
     return f"Most moving links have no mass: {listed(links)}. The loads are too low.", _OFFER_TOTAL
-
-
-def _no_mass_beyond(joints: Sequence[str]) -> tuple[str, str]:
-    return (
-        f"The URDF has no mass beyond {listed(joints)}. No unit is chosen there, since the smallest would pass.",
-        "Give those links their masses, or make a joint fixed if it needs no reducer.",
-    )
 
 
 def _joint_held(joint: str, cause: str, mass_kg: float) -> str:
@@ -44,7 +37,6 @@ SENTENCES: Sentences = {
     "loose_links": lambda links: f"No joint joins {listed(links)} to the robot, so that mass is left out.",
     "no_inertial": _no_inertial,
     "mostly_massless": _mostly_massless,
-    "no_mass_beyond": _no_mass_beyond,
     "odd_inertia": lambda links: (
         f"The inertia of {listed(links)} is not that of a solid body: it is not positive, or one principal moment "
         "exceeds the sum of the other two. It is used as given."
@@ -67,6 +59,6 @@ SENTENCES: Sentences = {
     "long_links": lambda joints: f"The link before {listed(joints)} is over 20 m long. A URDF is in metres, not in mm.",
     "urdf_friction": (
         "The friction and damping in the URDF are left out: they usually stand for the reducer's own.",
-        "Give friction outside a reducer as that axis's friction_nm.",
+        "Give friction outside a reducer as that axis's `friction_nm`.",
     ),
 }
