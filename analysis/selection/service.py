@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import IO, Any
+from typing import IO, Any, Unpack
 
 import orjson
 from django.conf import settings
 
-from analysis.selection.loads import TYPED_DUTIES, Data, Loads, build_loads, build_request, request_notices
+from analysis.selection.loads import TYPED_DUTIES, Loads, build_loads, build_request, request_notices
+from analysis.selection.records import AnswerData, AxisInputs, CurveData, Ratings, RequestData, TraceFields
 from analysis.selection.serializers import validate_request
 from catalog.selectors import catalog_version, reducer_rows
 from rvselect.errors import InputError
@@ -24,8 +25,8 @@ from rvselect.wording.selection.answer import answer_at_rest, write_answer
 class Result:
     """A selection just made. A stored one has the same `request`, `answer`, `ratings` and `curve`."""
 
-    request: Data
-    answer: Data
+    request: RequestData
+    answer: AnswerData
     cycle: Cycle
     catalog: Catalog
     load_findings: tuple[Notice, ...]
@@ -36,13 +37,13 @@ class Result:
         return tuple(notice.message for notice in self.load_findings)
 
     @cached_property
-    def ratings(self) -> Data:
+    def ratings(self) -> Ratings:
         """The catalog row of each listed candidate, by model."""
         models = (candidate["model"] for candidate in self.answer["candidates"])
         return {model: dict(self.catalog.row_of[model]) for model in models}
 
     @cached_property
-    def curve(self) -> Data:
+    def curve(self) -> CurveData:
         return to_data(thin(self.cycle))
 
 
@@ -58,13 +59,13 @@ def answer_json(data: Any, file: IO[bytes] | None = None) -> bytes:
 
 
 def select_cycle(
-    request: Data,
+    request: RequestData,
     cycle: Cycle,
     notices: Iterable[Notice] = (),
     *,
-    trace: Data | None = None,
+    trace: TraceFields | None = None,
     catalog: Catalog | None = None,
-    **given: Any,
+    **given: Unpack[AxisInputs],
 ) -> Result:
     """Selects for one of several axes, from a validated request and its cycle. `given` are fields of `Request`.
 
@@ -79,14 +80,14 @@ def select_cycle(
     return _result(request, loads, catalog, answer)
 
 
-def _select(data: Any, file: IO[bytes] | None) -> tuple[Data, Loads, Catalog, Answer]:
+def _select(data: Any, file: IO[bytes] | None) -> tuple[RequestData, Loads, Catalog, Answer]:
     request, catalog = validate_request(data), current_catalog()
     with blaming_duty(request, file):
         loads = build_loads(request, file)
         return request, loads, catalog, write_answer(assess(loads.request, catalog), loads.notices)
 
 
-def _result(request: Data, loads: Loads, catalog: Catalog, answer: Answer) -> Result:
+def _result(request: RequestData, loads: Loads, catalog: Catalog, answer: Answer) -> Result:
     # orjson turns records into plain data many times faster than Python can.
     return Result(request, orjson.loads(_json(loads, answer)), loads.request.cycle, catalog, loads.notices)
 
@@ -96,7 +97,7 @@ def _json(loads: Loads, answer: Answer) -> bytes:
     return orjson.dumps(vars(answer) | origin, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
-def example_request(name: str) -> Data:
+def example_request(name: str) -> dict[str, Any]:
     return orjson.loads((settings.FIXTURES_DIR / "examples" / f"{name}.json").read_bytes())
 
 
@@ -112,7 +113,7 @@ def _catalog_at(version: str) -> Catalog:
 
 
 @contextmanager
-def blaming_duty(request: Data, file: IO[bytes] | None) -> Iterator[None]:
+def blaming_duty(request: RequestData, file: IO[bytes] | None) -> Iterator[None]:
     """The formulas know a cycle and its columns, but not which part of the request they came from."""
     duty_field = "file" if file is not None else next((name for name in TYPED_DUTIES if name in request), "segments")
     try:

@@ -77,9 +77,10 @@ class Catalog:
     ratios: Array
     """One row for each unit, padded with NaN."""
     input_inertias: Array
+    motor_rows: tuple[Row, ...] = ()
 
     @classmethod
-    def from_rows(cls, rows: Iterable[Row]) -> "Catalog":
+    def from_rows(cls, rows: Iterable[Row], motor_rows: Iterable[Row] = ()) -> "Catalog":
         """From mappings with the catalog's field names, as `GET /api/v1/reducers/` returns them.
 
         Each needs `model` and `family`. A rating that is left out or None is unknown.
@@ -98,7 +99,7 @@ class Catalog:
         columns = {name: np.array([row.get(name) for row in units], dtype=float) for name in RATINGS}
         columns["ratios"] = np.fmax.reduce(ratios, axis=1)
         columns["bearing_kind"] = np.array([BEARING_EXPONENTS.get(row.get("bearing_kind", "")) for row in units], float)
-        return cls(units, columns, ratios, padded("input_inertia_kgm2"))
+        return cls(units, columns, ratios, padded("input_inertia_kgm2"), tuple(motor_rows))
 
     def __len__(self) -> int:
         return len(self.rows)
