@@ -66,7 +66,9 @@ def _candidates(assessment: Assessment, units: Index) -> Iterator[Candidate]:
     case, of_unit = assessment.case, UnitFindings(assessment)
     moving_share, drives = case.duty.moving_s / case.duty.cycle_s, list[Drive | None]([None] * units.size)
     if case.drives:
-        drives = list(map(Drive, *(finite(getattr(case.drives, name), units) for name in list(Drive.__dataclass_fields__)[:8])))
+        drives = list(
+            map(Drive, *(finite(getattr(case.drives, name), units) for name in list(Drive.__dataclass_fields__)[:8]))
+        )
     arrays = *assessment.lives_h, assessment.shortest_life_h, assessment.required_rated_torque_nm, *assessment.resonance
     figures = zip(*(finite(array, units) for array in arrays), strict=True)
     written = zip(*(write_checks(case, outcome, units) for outcome in assessment.outcomes.values()), strict=True)
