@@ -1,16 +1,14 @@
 """Reads a user's URDF as a robot. Nothing that the file names, such as a mesh, is ever opened."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from os import PathLike
 from typing import IO
 
 from rvselect.mechanics.records import Finding
 from rvselect.mechanics.robot import Robot
-from rvselect.urdf.elements import Inertial, UrdfJoint, read_elements
+from rvselect.urdf.elements import read_elements
 from rvselect.urdf.markup import parse
-from rvselect.urdf.masses import find_wheels, mass_findings, massless_axes, size_findings
+from rvselect.urdf.masses import find_wheels, mass_findings, size_findings
 from rvselect.urdf.tree import build_robot, make_tree
 from rvselect.wording.findings import Notice, worded
 from rvselect.wording.urdf import SENTENCES
