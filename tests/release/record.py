@@ -11,6 +11,7 @@ surface.json    see surface.py
 """
 
 import gzip
+import io
 import json
 import os
 import subprocess
@@ -21,6 +22,7 @@ from pathlib import Path
 
 LOG = Path(__file__).parents[1] / "tables/files/clean.csv"
 OWN_RATINGS = {"rated_torque_nm": 100, "rated_speed_rpm": 15, "rated_life_h": 6000, "source": "Made up for a test"}
+KINDS = ("profiles", "selections", "axis-sets", "jobs")
 SMALL_JOBS = {
     "matching": {"ratio_tolerance": 0.002},
     "strength": {},
@@ -36,10 +38,6 @@ def make_site():
     from django.contrib.auth.models import Group, User
     from rest_framework.authtoken.models import Token
     from rest_framework.test import APIClient
-
-    from analysis.jobs.local import run_now
-    from analysis.models import Job
-    from rvselect import __version__
 
     admin = User.objects.create_superuser("admin", password="release-admin")
     engineer = User.objects.create_user("engineer", password="release-engineer")
@@ -70,19 +68,100 @@ def make_site():
     inputs = [(kind, fixture(f"jobs/{kind}") | changes) for kind, changes in SMALL_JOBS.items()]
     inputs.append(("design", {"profile": profiles[0]["id"], "ratio": 111, **SMALL_JOBS["design"]}))
     for kind, data in inputs:
-        job = Job.objects.filter(pk=call("post", "jobs/", {"kind": kind, "input": data})["id"])
-        result = run_now(kind, data)[1]
-        now = job.get().created
-        job.update(status="succeeded", progress=1, result=result, version=__version__, started=now, finished=now)
+        finish(call("post", "jobs/", {"kind": kind, "input": data})["id"])
     call("post", f"jobs/{call('post', 'jobs/', {'kind': 'strength', 'input': inputs[1][1]})['id']}/cancel/")
+
+    shared = make_projects(call, profiles, fixture)
 
     call("patch", "reducers/RV-50C/", {"mass_kg": 14.7}, admin)
     call("patch", "reducers/CSG-20-50-2UH/", {"mass_kg": 1.01, "outer_diameter_mm": None}, admin)
     call("delete", "reducers/CSG-14-50-2UH/", user=admin)
     call("post", "reducers/", {"maker": "Own", "series": "X", "model": "X-1", "family": "rv"} | OWN_RATINGS, admin)
 
-    paths = [f"{kind}/{row['id']}/" for kind in ("profiles", "selections", "jobs") for row in _rows(call, kind)]
-    return {path: call("get", path) for path in paths}, call("get", "schema/?format=json")
+    paths = [f"{kind}/{row['id']}/" for kind in ("projects", *KINDS) for row in _rows(call, kind)]
+    answers = {path: call("get", path) for path in dict.fromkeys([*paths, *shared])}
+    return answers, call("get", "schema/?format=json")
+
+
+def make_projects(call, profiles, fixture):
+    """Two projects with shares, a link, superseded selections, saved robots and logs, and a robot's job.
+
+    Returns the API paths of the first project's sharing and of all that it holds.
+    """
+    from django.conf import settings
+    from django.contrib.auth.models import User
+
+    editor = User.objects.create_user("editor", password="release-editor", first_name="Jörg")
+    User.objects.create_user("reader", password="release-reader")
+    project = call("post", "projects/", {"name": "Palletiser", "customer": "Müller 機械", "notes": "Second quote"})[
+        "id"
+    ]
+    call("post", f"projects/{project}/shares/", {"username": "editor", "can_edit": True})
+    call("post", f"projects/{project}/shares/", {"username": "reader"})
+    call("post", f"projects/{project}/link/")
+    theirs = call("post", "projects/", {"name": "Welding cell"}, editor)["id"]
+    call("post", f"projects/{theirs}/shares/", {"username": "engineer"}, editor)
+
+    def duty(torque_nm):
+        return {"segments": [{"duration_s": 1, "speed_rpm": 20, "torque_nm": torque_nm}], "limit": 4}
+
+    def select_at(name, torques_nm):
+        profile = call("post", "profiles/", {"name": name, "project": project, **duty(torques_nm[0])})["id"]
+        for torque_nm, user in zip(torques_nm, ({}, {"user": editor}, {}), strict=True):
+            call("patch", f"profiles/{profile}/", duty(torque_nm), **user)
+            call("post", f"profiles/{profile}/select/", **user)
+        return profile
+
+    call("patch", f"profiles/{profiles[0]['id']}/", {"project": project})
+    select_at("wrist", (100, 300, 900))
+    call("delete", f"profiles/{select_at('elbow', (110, 310, 910))}/")
+
+    def send(path, request, user=None, **files):
+        parts = {part: io.BytesIO(file.read_bytes()) for part, file in files.items()}
+        for part, file in files.items():
+            parts[part].name = file.name
+        sender = {"user": user} if user else {}
+        return call("post", path, {"request": json.dumps(request), **parts}, form="multipart", **sender)
+
+    urdf = settings.FIXTURES_DIR / "robots/six-axis.urdf"
+    cycle = fixture("robots/pick-and-place") | {"limit": 3}
+    send("axis-sets/", {"name": "arm", "project": project, **cycle}, urdf=urdf)
+    send("axis-sets/", {"name": "arm, generic cycle", "limit": 3}, urdf=urdf)
+    log = settings.FIXTURES_DIR / "examples/six-axis-log.csv"
+    units = {"time_unit": "s", "speed_unit": "rad/s", "torque_unit": "Nm"}
+    send("axis-sets/", {"name": "logged", "project": project, "limit": 3, "trace": units}, editor, file=log)
+    job = send("jobs/", {"kind": "robot", "name": "long arm", "project": project, "input": cycle}, urdf=urdf)
+    finish(job["id"])
+
+    held = [f"{kind}/{row['id']}/" for kind in KINDS for row in call("get", f"{kind}/?project={project}")["results"]]
+    return [f"projects/{project}/shares/", *held]
+
+
+class Quiet:
+    """What a job runs in, with no worker."""
+
+    def __init__(self, kind, resolved):
+        self.kind = kind
+        self.resolved = resolved
+
+    def progress(self, fraction, message=""):
+        pass
+
+    def map(self, chunks, start, end, message=""):
+        return [self.kind.run_chunk(self.resolved, chunk) for chunk in chunks]
+
+
+def finish(pk):
+    """Runs a queued job here, and stores its result as a worker would."""
+    from analysis.jobs.registry import get_kind
+    from analysis.models import Job
+    from rvselect import __version__
+
+    job = Job.objects.get(pk=pk)
+    kind = get_kind(job.kind)
+    result = kind.run(job.resolved, Quiet(kind, job.resolved))
+    times = {"started": job.created, "finished": job.created}
+    Job.objects.filter(pk=pk).update(status="succeeded", progress=1, result=result, version=__version__, **times)
 
 
 def _rows(call, kind):

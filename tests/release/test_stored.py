@@ -10,6 +10,7 @@ import pytest
 from analysis.jobs.inputs import resolve_input
 from analysis.jobs.kind import Submission
 from analysis.jobs.registry import get_kind
+from tests.release.record import Quiet
 from tests.release.recorded import RELEASES, differences, field_paths, stored_rows, unpacked
 from tests.support.commands import shell
 from tests.support.service import ROOT, Service
@@ -46,7 +47,7 @@ def assert_whole(found, release):
             assert list(differences(row, now.get(row[key]), table)) == []
 
     for path, answer in unpacked(release / "answers.json.gz").items():
-        now = found["answers"][path]
+        now = without_method_changed(found["answers"][path])
         # These compare with today's catalog, which has gained figures.
         assert all(change in now.get("rating_changes", ()) for change in answer.pop("rating_changes", ()))
         answer.pop("ratings_changed", None)
@@ -54,6 +55,9 @@ def assert_whole(found, release):
         if stored := now if "candidates" in now else now.get("result"):
             assert [finding["message"] for finding in stored["findings"]] == stored.get("warnings", [])
     assert found["files"] == [(ROOT / "tests/tables/files/clean.csv").read_bytes().decode()]
+
+    saved_robots = [row for row in stored_rows(release).get("analysis_axisset", ()) if row["urdf"]]
+    assert ['<joint name="a6"' in urdf for urdf in found["urdfs"]] == [True] * len(saved_robots)
 
     reducers = {row["model"]: row for row in found["rows"]["catalog_reducer"]}
     assert reducers["RV-50C"]["mass_kg"] == 14.7
@@ -63,6 +67,14 @@ def assert_whole(found, release):
 
     for path, again in found["selected_again"].items():
         assert again["duty"]["mean_torque_nm"] == pytest.approx(found["answers"][path]["duty"]["mean_torque_nm"])
+
+
+def without_method_changed(answer):
+    """A result whose method has since been corrected says so, in front of all that it said before."""
+    for result in (answer, answer.get("result") or {}):
+        if (result.get("findings") or [{}])[0].get("code") == "method_changed":
+            assert result["warnings"].pop(0) == result["findings"].pop(0)["message"]
+    return answer
 
 
 def as_kept(was, now):
@@ -88,7 +100,7 @@ def test_a_site_upgrades_and_shows_every_page_and_report(site, release):
     for path, (_, start) in found["pages"].items():
         assert SIGNATURES.get(path.rpartition(".")[2], "") in start or start.startswith("<?xml"), path
     for path, answer in found["answers"].items():
-        if "candidates" in answer or answer.get("result"):
+        if "candidates" in answer or answer.get("result") or "customer" in answer:
             assert {f"/api/v1/{path}report.pdf", f"/api/v1/{path}report.xlsx"} <= found["pages"].keys()
 
 
@@ -97,17 +109,6 @@ def test_a_backup_restores(site, release):
     site.run("restore", str(release / "backup.zip"))
 
     assert_whole(visit(site, release, with_pages=False), release)
-
-
-class Quiet:
-    def __init__(self, kind, resolved):
-        self.kind, self.resolved = kind, resolved
-
-    def progress(self, fraction, message=""):
-        pass
-
-    def map(self, chunks, start, end, message=""):
-        return [self.kind.run_chunk(self.resolved, chunk) for chunk in chunks]
 
 
 @pytest.mark.django_db
@@ -119,7 +120,7 @@ def test_a_stored_job_runs_again_with_every_field_that_it_had(release):
             result = json.loads(json.dumps(kind.run(job["resolved"], Quiet(kind, job["resolved"])), allow_nan=False))
             assert field_paths(job["result"]) - field_paths(result) == set(), job["kind"]
             assert kind.document(job["resolved"], result).sections
-            if "profile" not in job["input"]:
+            if "profile" not in job["input"] and job["kind"] != "robot":
                 assert job["resolved"].keys() <= resolve_input(kind, job["input"], Submission()).keys()
 
 

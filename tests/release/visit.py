@@ -21,12 +21,19 @@ def rows():
 
 def pages(client, admin):
     """Each stored thing's pages, with every plot, part and file that they link to: its status and its first bytes."""
-    from analysis.models import Job, Profile, Selection
+    from django.test import Client
 
-    paths = ["/", "/profiles/", "/selections/", "/jobs/", "/catalog/", "/catalog/X-1/", "/catalog/CSG-20-50-2UH/"]
+    from analysis.models import AxisSet, Job, Profile, Project, Selection
+
+    paths = ["/", "/profiles/", "/selections/", "/jobs/", "/axes/", "/projects/"]
+    paths += ["/catalog/", "/catalog/X-1/", "/catalog/CSG-20-50-2UH/"]
     paths += [f"/?profile={pk}" for pk in Profile.objects.values_list("pk", flat=True)]
     paths += [f"/selections/{pk}/" for pk in Selection.objects.values_list("pk", flat=True)]
     paths += [f"/jobs/{pk}/" for pk in Job.objects.values_list("pk", flat=True)]
+    paths += [f"/projects/{pk}/" for pk in Project.objects.values_list("pk", flat=True)]
+    paths += [f"/shared/{key}/" for key in Project.objects.exclude(link_key="").values_list("link_key", flat=True)]
+    for pk in AxisSet.objects.values_list("pk", flat=True):
+        paths += [f"/axes/{pk}/", f"/axes/{pk}/1/"]
     for selection in Selection.objects.all():
         models = [f"model={candidate['model']}" for candidate in selection.answer["candidates"]]
         paths += [f"/selections/{selection.pk}/candidate/?{models[1]}"]
@@ -35,7 +42,8 @@ def pages(client, admin):
         paths += [f"/admin/analysis/{model._meta.model_name}/{model.objects.last().pk}/change/"]
     seen = {}
     for path in paths:
-        answer = (admin if path.startswith("/admin/") else client).get(path)
+        visitor = {"admin": admin, "shared": Client(HTTP_HOST="localhost")}.get(path.split("/")[1], client)
+        answer = visitor.get(path, follow=True)
         content = answer.getvalue()
         seen[path] = [answer.status_code, content[:200].decode("latin-1")]
         if "html" in answer.headers.get("Content-Type", ""):
@@ -58,6 +66,8 @@ def visit(api_paths, with_pages):
     found["answers"] = {path: client.get(f"/api/v1/{path}").json() for path in api_paths}
     logged = [path for path, answer in found["answers"].items() if "profiles" in path and answer["file_name"]]
     found["files"] = [client.get(f"/api/v1/{path}file/").getvalue().decode() for path in logged]
+    sets = [path for path, answer in found["answers"].items() if "axis-sets" in path and answer["urdf_name"]]
+    found["urdfs"] = [client.get(f"/api/v1/{path}urdf/").getvalue().decode() for path in sets]
     if with_pages:
         client, admin = Client(HTTP_HOST="localhost"), Client(HTTP_HOST="localhost")
         client.force_login(User.objects.get(username="engineer"))
