@@ -27,27 +27,30 @@ class Leftover:
 
 
 def mark(form: Form, example: Form) -> None:
+    """Marks each input of the form that holds the example's value."""
     typed = {part.path: part.typed for part in example.root.inputs}
     for part in form.root.inputs:
         part.from_example = part.is_set and typed.get(part.path) == part.typed
 
 
 def has_own(part: Part) -> bool:
+    """Returns whether the user has entered anything of their own in a part."""
     return any(inner.is_set and not inner.from_example for inner in part.inputs)
 
 
 def leftovers(form: Form, ignored: Collection[str] = ()) -> list[Leftover]:
-    """What to ask about, in the top-level fields that are not `ignored`."""
+    """Returns the example's values to ask about, in the top-level fields that are not `ignored`."""
     parts = (part for name, part in form.fields.items() if name not in ignored)
     return [Leftover(part.path, form.title(part), _text(part), needed) for part, needed in _left(parts)]
 
 
 def is_answered(posted: QueryDict) -> bool:
+    """Returns whether the form that was posted showed the question about leftovers."""
     return "example-asked" in posted
 
 
 def answered(form: Form, posted: QueryDict) -> QueryDict:
-    """What was posted, with the leftovers that the user kept as their own, and without the others."""
+    """Returns what was posted, with the leftovers that the user kept as their own, and without the others."""
     kept = tuple(f"{path}{end}" for path in posted.getlist("example-keep") for end in ".[")
     dropped = [] if "example-keep-all" in posted else form.root.inputs
     settled = without(posted, [part for part in dropped if not f"{part.name}.".startswith(kept)])
@@ -57,7 +60,7 @@ def answered(form: Form, posted: QueryDict) -> QueryDict:
 
 
 def without(posted: QueryDict, parts: Iterable[Input]) -> QueryDict:
-    """What was posted, less the example's values in these parts."""
+    """Returns what was posted, less the example's values in these parts."""
     rest = posted.copy()
     for part in parts:
         if part.from_example:
@@ -66,6 +69,7 @@ def without(posted: QueryDict, parts: Iterable[Input]) -> QueryDict:
 
 
 def _left(parts: Iterable[Part], in_row: bool = False) -> Iterator[tuple[Part, bool]]:
+    """Yields each largest part that holds only the example's values, and whether the request needs it."""
     for part in parts:
         if not has_own(part):
             if any(inner.from_example for inner in part.inputs):
@@ -79,8 +83,9 @@ def _left(parts: Iterable[Part], in_row: bool = False) -> Iterator[tuple[Part, b
 
 
 def _text(part: Part) -> str:
+    """Returns a short account of what a part holds."""
     if isinstance(part, Rows):
-        return f"{len(part.rows)} row{'s' * (len(part.rows) > 1)}"
+        return "1 row" if len(part.rows) == 1 else f"{len(part.rows)} rows"
     if isinstance(part, Input):
         return f"{dict(part.options).get(part.text, part.typed)} {part.unit}".strip()
     values = (f"{inner.label} {_text(inner)}" for inner in part.inputs if inner.from_example)

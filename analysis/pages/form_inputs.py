@@ -22,37 +22,41 @@ NUMBER_WIDGETS = ("number", "numbers", "grid")
 
 
 class Part:
+    """A piece of a form that mirrors one serializer field. `path` is that field's place in the request."""
+
     template = ""
     wide = True
     item_name = "row"
 
     def __init__(self, field: Field, path: str, default: Any = empty) -> None:
         self.field = field
+        self.holds = field
+        """The field whose value this is. It differs from `field` where a long table is edited as JSON."""
         self.path = path
         self.id = "field-" + re.sub(r"\W+", "-", path).strip("-")
         self.label = str(field.label or "")
         self.help = str(field.help_text or "")
         self.advanced = bool(field.style.get("advanced"))
         self.errors: list[str] = []
-        own = field.default() if field.default in (dict, list) else field.default
-        self.default = default if default is not empty else empty if callable(own) else own
+        self.default = _fixed_default(field) if default is empty else default
 
     def __str__(self) -> str:
         return render_to_string(f"forms/{self.template}.html", {"part": self})
 
     def show(self, value: Any) -> None:
-        """Take a value from a JSON request."""
+        """Takes a value from a JSON request."""
         raise NotImplementedError
 
     def read(self, posted: QueryDict, name: str) -> None:
-        """Take what the browser sent under `name`."""
+        """Takes what the browser sent under `name`."""
         raise NotImplementedError
 
     def value(self) -> Any:
-        """The JSON value, or `empty` if the part is left blank."""
+        """Returns the JSON value, or `empty` if the part is left blank."""
         raise NotImplementedError
 
     def walk(self) -> Iterator["Part"]:
+        """Yields this part and every part inside it."""
         yield self
 
     @property
@@ -61,7 +65,7 @@ class Part:
 
     @property
     def in_use(self) -> bool:
-        """Set or in error, and so never to be folded away."""
+        """Whether it is set or in error, and so must not be folded away."""
         return self.value() not in (empty, self.default) or any(part.errors for part in self.walk())
 
 
@@ -75,9 +79,11 @@ class Input(Part):
 
     def __init__(self, field: Field, path: str, choices: Choices, default: Any = empty) -> None:
         super().__init__(field, path, default)
-        self.item, self.depth = field, 0
+        self.item = field
+        self.depth = 0
         while isinstance(self.item, serializers.ListField):
-            self.item, self.depth = self.item.child, self.depth + 1
+            self.item = self.item.child
+            self.depth += 1
         self.unit = getattr(field, "unit", "") or getattr(self.item, "unit", "")
         key = re.sub(r"\[[0-9]+\]", "[]", path)
         known = choices.get(key, getattr(self.item, "choices", {}).items())
@@ -87,7 +93,10 @@ class Input(Part):
         self.text = ""
         self.picked: list[str] = []
         self.name = path
-        self.among_commas = self.from_example = False
+        self.among_commas = False
+        self.from_example = False
+        self.suggestions: Sequence[tuple[str, str]] = ()
+        """Values that a text field offers as the user types, each with a description."""
         if self.widget in ("select", "checkbox"):
             self.text = self.placeholder
         if self.widget == "checkboxes" and self.default is not empty:
@@ -113,12 +122,12 @@ class Input(Part):
 
     @property
     def is_set(self) -> bool:
-        """It holds something other than what a blank form gives."""
+        """Whether it holds something other than what a blank form gives."""
         return self.value() not in (empty, self.default, self.field.initial or empty)
 
     @property
     def options(self) -> list[tuple[str, str]]:
-        """A value that is not among the choices is listed too, so that it is refused and not swapped for another."""
+        """Each option's value and label. A value outside the choices is listed, to be refused and not swapped."""
         options = [(text, label) for text, (_, label) in self.choices.items()]
         options += [(text, text) for text in [self.text, *self.picked] if text and text not in self.choices]
         blank = self.widget == "select" and not self.placeholder
@@ -126,9 +135,27 @@ class Input(Part):
 
     @property
     def keypad(self) -> bool:
-        """A tablet's number pad has no minus sign, and no letters for a unit."""
+        """Whether a tablet's number pad will do, which has no minus sign, no % and no letters for a unit."""
         least = getattr(self.field, "min_value", None)
-        return self.widget == "number" and not self.unit and least is not None and least >= 0
+        return self.widget == "number" and not self.unit and not self._is_share and least is not None and least >= 0
+
+    @property
+    def fewest(self) -> int:
+        """How many numbers a list needs, or 0 if that is open."""
+        return (getattr(self.field, "min_length", None) or 0) if self.depth == 1 else 0
+
+    @property
+    def as_percentage(self) -> str:
+        """`70 %` for a share that was typed as `70`, which is too large. Empty for any other text."""
+        value = self.value()
+        if not self._is_share or not isinstance(value, int | float) or self.reading:
+            return ""
+        return f"{self.text} %" if 1 < value <= 100 * self.field.max_value else ""  # type: ignore[attr-defined]
+
+    @property
+    def _is_share(self) -> bool:
+        most = getattr(self.field, "max_value", None)
+        return self.widget == "number" and not self.unit and most is not None and most <= 1
 
     @property
     def control(self) -> str:
@@ -160,17 +187,23 @@ class Input(Part):
 
     @property
     def _numbers(self) -> list[str]:
-        """The text of each."""
-        if not self.takes_numbers or not self.depth:
-            return [self.text] * self.takes_numbers
-        return [item for line in typed_numbers.lines(self.text) for item in typed_numbers.items(line, self._whole)]
+        """The text of each number that was typed."""
+        if not self.takes_numbers:
+            return []
+        if self.depth == 0:
+            return [self.text]
+        lines = typed_numbers.lines(self.text)
+        return [item for line in lines for item in typed_numbers.items(line, self._whole, self.fewest)]
 
     @property
     def _values(self) -> list[Any]:
+        """Each number that was typed, as a flat list. One that cannot be read is its text."""
         value = self.value() if self.takes_numbers else None
         if value in (empty, None):
             return []
-        return [item for line in value for item in line] if self.depth > 1 else value if self.depth else [value]
+        if self.depth == 0:
+            return [value]
+        return value if self.depth == 1 else [item for line in value for item in line]
 
     @property
     def _whole(self) -> bool:
@@ -178,13 +211,15 @@ class Input(Part):
 
     def show(self, value: Any) -> None:
         if value is None:
-            self.text = "none" if self.field.allow_null and self.placeholder else self.text
+            if self.field.allow_null and self.placeholder:
+                self.text = "none"
         elif self.widget == "checkboxes":
-            self.picked = [
-                typed_numbers.written(item) for item in (value if isinstance(value, list | tuple) else [value])
-            ]
+            picked = value if isinstance(value, list | tuple) else [value]
+            self.picked = [typed_numbers.written(item) for item in picked]
+        elif self.widget == "json":
+            self.text = json.dumps(value, ensure_ascii=False)
         else:
-            self.text = json.dumps(value, ensure_ascii=False) if self.widget == "json" else typed_numbers.written(value)
+            self.text = typed_numbers.written(value)
 
     def read(self, posted: QueryDict, name: str) -> None:
         if name in posted and self.widget == "checkboxes":
@@ -206,7 +241,7 @@ class Input(Part):
             case "number":
                 return typed_numbers.number(self.text, self.unit, self.among_commas)
             case "numbers":
-                return typed_numbers.numbers(self.text, self.unit, self._whole, self.among_commas)
+                return typed_numbers.numbers(self.text, self.unit, self._whole, self.among_commas, self.fewest)
             case "grid":
                 lines = typed_numbers.lines(self.text)
                 return [typed_numbers.numbers(line, self.unit, self._whole, self.among_commas) for line in lines]
@@ -225,6 +260,13 @@ class Input(Part):
         if text in self.choices:
             return self.choices[text][0]
         return typed_numbers.number(text) if isinstance(self.item, NUMBERS) else text
+
+
+def _fixed_default(field: Field) -> Any:
+    """Returns the field's default, or `empty` if it has none or works it out anew each time."""
+    if field.default in (dict, list):
+        return field.default()
+    return empty if callable(field.default) else field.default
 
 
 def _json_or_text(text: str) -> Any:

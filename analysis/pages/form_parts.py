@@ -13,7 +13,9 @@ from rest_framework.fields import Field, empty
 from analysis.pages.form_inputs import Choices, Input, Part
 from analysis.pages.typed_numbers import has_decimal_comma
 
-FEW_ROWS, MOST_ROWS, MOST_CELLS = 5, 300, 2400
+FEW_ROWS = 5
+MOST_ROWS = 300
+MOST_CELLS = 2400
 """A larger table is edited as JSON, since thousands of controls make a page slow."""
 
 
@@ -45,7 +47,7 @@ class Group(Part):
 
     @property
     def columns(self) -> list[Part]:
-        """If every part is a group of the same few inputs, as tolerance bands are, they make the rows of one table."""
+        """The columns of one table, if every part is a group of the same few inputs, as tolerance bands are."""
         groups = [part for part in self.fields.values() if isinstance(part, Group)]
         if len(groups) < max(len(self.fields), 2) or any(g.fields.keys() != groups[0].fields.keys() for g in groups):
             return []
@@ -54,12 +56,14 @@ class Group(Part):
 
     @property
     def main(self) -> list[Part]:
+        """The parts that are always in sight."""
         return self._laid_out(advanced=False)
 
     @property
     def sections(self) -> list[Fold]:
         """The advanced fields, by the `section` in their style. Those that name none come last."""
-        other, folds = f"{self.label}: more options" if self.path else "More options", self.folds
+        other = f"{self.label}: more options" if self.path else "More options"
+        folds = self.folds
         titled: dict[str, list[Part]] = {}
         for part in self._laid_out(advanced=True):
             if part not in folds:
@@ -68,7 +72,7 @@ class Group(Part):
 
     @property
     def folds(self) -> list[Part]:
-        """Each advanced group opens by itself, so that one click never shows a hundred fields."""
+        """The advanced groups. Each opens by itself, so that one click never shows a hundred fields."""
         return [] if self.columns else [part for part in self._laid_out(advanced=True) if isinstance(part, Group)]
 
     @property
@@ -82,7 +86,7 @@ class Group(Part):
         return filled
 
     def _laid_out(self, advanced: bool) -> list[Part]:
-        """Single fields come before fieldsets, so that none seems to belong to the fieldset above it."""
+        """Returns single fields before fieldsets, so that none seems to belong to the fieldset above it."""
         parts = [part for part in self.fields.values() if part.advanced == advanced]
         return sorted(parts, key=lambda part: not isinstance(part, Input))
 
@@ -101,7 +105,8 @@ class Group(Part):
             part.read(posted, f"{name}.{key}".lstrip("."))
 
     def value(self) -> Any:
-        given = {name: value for name, part in self.fields.items() if (value := part.value()) is not empty}
+        values = {name: part.value() for name, part in self.fields.items()}
+        given = {name: value for name, value in values.items() if value is not empty}
         if not given:
             return empty
         needed = [name for name, part in self.fields.items() if isinstance(part, Group) and part.field.required]
@@ -127,6 +132,7 @@ class Rows(Part):
         self.most_cells = MOST_CELLS
         self.as_json = Input(serializers.JSONField(label=self.label, help_text=self.help or None), path, {})
         self.as_json.errors = self.errors
+        self.as_json.holds = field
 
     @property
     def table(self) -> list[tuple[Group, list[Input]]]:
@@ -146,7 +152,14 @@ class Rows(Part):
     def _new_row(self) -> Group:
         return Group(self.item, f"{self.path}[{len(self.rows)}]", self.choices)
 
+    def replace(self, rows: list[Any]) -> None:
+        """Shows these rows in place of whatever the table holds."""
+        self.rows.clear()
+        self.as_json.text = ""
+        self.show(rows)
+
     def _fits(self, count: int) -> bool:
+        """Returns whether so many rows are shown as a table."""
         return count <= FEW_ROWS or count <= min(MOST_ROWS, self.most_cells // len(self._new_row().inputs))
 
     def show(self, value: Any) -> None:
@@ -159,7 +172,8 @@ class Rows(Part):
     def read(self, posted: QueryDict, name: str) -> None:
         self.as_json.read(posted, name)
         row_name = re.compile(re.escape(name) + r"\[([0-9]{1,6})\]")
-        indices = sorted({int(found[1]) for key in posted if key.startswith(name) and (found := row_name.match(key))})
+        matches = (row_name.match(key) for key in posted if key.startswith(name))
+        indices = sorted({int(match[1]) for match in matches if match})
         # The last row is the blank one to type in.
         if not self._fits(len(indices) - 1):
             return self._read_as_json(posted, name, indices)
@@ -170,8 +184,9 @@ class Rows(Part):
                 self.rows.append(row)
 
     def _read_as_json(self, posted: QueryDict, name: str, indices: list[int]) -> None:
-        """A long table that was pasted in the browser, less what is still the example's. One row reads them all."""
-        row, values = self._new_row(), []
+        """Reads a long pasted table as JSON, less what is still the example's. One row object reads every row."""
+        row = self._new_row()
+        values = []
         cells = {part.path.removeprefix(row.path): (part, part.text) for part in row.inputs}
         texts = {key: sent[-1].strip() for key, sent in posted.lists() if sent}
         commas = any(has_decimal_comma(text) for text in texts.values() if "," in text)
@@ -179,7 +194,8 @@ class Rows(Part):
             part.among_commas = commas
         for index in indices:
             for column, (part, blank) in cells.items():
-                text = texts.get(key := f"{name}[{index}]{column}", blank)
+                key = f"{name}[{index}]{column}"
+                text = texts.get(key, blank)
                 part.text = blank if texts.get(f"example:{key}") == text else text
             if (value := row.value()) is not empty:
                 values.append(value)
@@ -190,7 +206,8 @@ class Rows(Part):
     def value(self) -> Any:
         if self.as_json.text:
             return self.as_json.value()
-        return [{} if (value := row.value()) is empty else value for row in self.rows] or empty
+        values = [row.value() for row in self.rows]
+        return [{} if value is empty else value for value in values] or empty
 
     def walk(self) -> Iterator[Part]:
         yield self.as_json if self.as_json.text else self
@@ -199,6 +216,7 @@ class Rows(Part):
 
 
 def make_part(field: Field, path: str, choices: Choices, default: Any = empty) -> Part:
+    """Returns the kind of part that suits a serializer's field."""
     if isinstance(field, serializers.Serializer):
         return Group(field, path, choices, default)
     is_list = isinstance(field, serializers.ListSerializer | serializers.ListField)

@@ -1,14 +1,16 @@
-// Forms made from serializers: units, tables that grow and take a paste, and keeping a form while its user signs in.
+// Forms made from serializers: units, tables that grow and take a paste, and keeping what was typed.
 "use strict";
 
 const READINGS = document.currentScript.dataset.readings;
 
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+const hiddenInput = (name, value) => Object.assign(document.createElement("input"), { type: "hidden", name, value });
 const cellsOf = (row) => [...row.querySelectorAll("input, select, textarea")].filter((control) => control.offsetParent);
 
 // A value that the user enters is their own, and no longer the example's.
 function enter(control, value) {
-  control.value = value;
+  if (control.type === "checkbox") control.checked = value === "true";
+  else control.value = value;
   control.dispatchEvent(new Event("input", { bubbles: true }));
   control.dispatchEvent(new Event("change", { bubbles: true }));
 }
@@ -25,7 +27,7 @@ function blank(control) {
 const readingOf = (control) => control.closest("td, .field")?.querySelector(".reading");
 async function showReading(control, isFinished) {
   const { value: text, dataset } = control;
-  const query = new URLSearchParams({ text, unit: dataset.unit, widget: dataset.widget });
+  const query = new URLSearchParams({ text, unit: dataset.unit, widget: dataset.widget, fewest: dataset.fewest ?? "" });
   const hasUnit = /\d\s*[^\d\s.,;|eE+-]/.test(text);
   const { reading, fault } = hasUnit ? await fetch(`${READINGS}?${query}`).then((sent) => sent.json()).catch(() => ({})) : {};
   // A line that comes or goes would move the button that is being pressed.
@@ -40,14 +42,28 @@ async function showReading(control, isFinished) {
 }
 let typing;
 
+// An error is about the text that was sent, and leaves with that text.
+function dropError(control) {
+  if (!control.matches("[aria-invalid]") || control.closest("#file-step")) return;
+  const holder = control.closest("td, .field");
+  control.removeAttribute("aria-invalid");
+  holder?.classList.remove("invalid");
+  holder?.querySelector(".error:not(.reading)")?.classList.add("stale");
+}
+
 // A button may fill fields in, by their names.
 function fill(button) {
   for (const [name, value] of Object.entries(JSON.parse(button.dataset.fill))) {
-    const control = button.form.querySelector(`[name="${CSS.escape(name)}"]`);
-    if (!control) continue;
+    const named = button.form.querySelectorAll(`[name="${CSS.escape(name)}"]`);
+    const control = named[named.length - 1] ?? button.form.appendChild(hiddenInput(name, ""));
+    if (control.options && ![...control.options].some((option) => option.value === value)) control.add(new Option(value));
     enter(control, value);
-    if (value) control.closest("details")?.toggleAttribute("open", true);
+    if (value) unfold(control);
   }
+}
+
+function unfold(element) {
+  for (let fold = element.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
 }
 
 // The last row is always blank. This copies it, under the next index, before it is filled.
@@ -98,6 +114,7 @@ window.addEventListener("pageshow", showSheet);
 
 document.addEventListener("input", ({ target }) => {
   unmark(target);
+  dropError(target);
   clearTimeout(typing);
   if (target.dataset.widget) typing = setTimeout(showReading, 400, target, false);
   const row = target.closest("[data-rows] tbody tr");
@@ -131,9 +148,63 @@ document.addEventListener("click", (event) => {
   const form = event.target.closest("[data-sign-in]") && document.querySelector("form[data-keep]");
   if (form) {
     event.preventDefault();
-    const flag = Object.assign(document.createElement("input"), { type: "hidden", name: "sign-in", value: "1" });
+    const flag = hiddenInput("sign-in", "1");
     form.append(flag);
     HTMLFormElement.prototype.submit.call(form);
     flag.remove();
   }
 });
+
+// Back and reload. The page's entry in the history holds the form's values. If the page arrives with others, those are
+// posted with `look`, and the server shows the form again with its rows, its files and its texts as they were.
+const keptForm = () => document.querySelector("form[data-keep]");
+const valuesOf = (form) => [...new FormData(form)].filter(([name, value]) => typeof value === "string" && name !== "csrfmiddlewaretoken");
+
+function storeForm() {
+  const form = keptForm();
+  if (form) history.replaceState({ values: valuesOf(form) }, "");
+}
+
+function restoreForm(form, values) {
+  const again = Object.assign(document.createElement("form"), { method: "post", action: form.getAttribute("action") ?? "", enctype: "multipart/form-data" });
+  const sent = [...values, ["look", "1"], ["csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value]];
+  for (const [name, value] of sent) again.append(hiddenInput(name, value));
+  document.body.append(again);
+  form.inert = true;
+  // Sent before the page has loaded, it takes this page's place in the history.
+  HTMLFormElement.prototype.submit.call(again);
+}
+
+// A button that only changes the form, such as one that adds a product, brings the page back where it was.
+function restoreScroll() {
+  const { action, top } = JSON.parse(sessionStorage.getItem("scrolled") ?? "{}");
+  sessionStorage.removeItem("scrolled");
+  const hasTarget = location.hash || document.querySelector("main [autofocus]");
+  if (action && action === keptForm()?.getAttribute("action") && !hasTarget) scrollTo(0, top);
+}
+
+function startKeeping(form) {
+  const stored = history.state?.values;
+  if (stored && JSON.stringify(stored) !== JSON.stringify(valuesOf(form))) return restoreForm(form, stored);
+  // This also turns the answer to a POST into a plain entry, which reloads without sending anything twice.
+  const address = form.action.split("#")[0];
+  const isOwnAddress = new URL(address).pathname === location.pathname;
+  history.replaceState({ values: valuesOf(form) }, "", isOwnAddress ? location.href : address);
+
+  let storing;
+  for (const name of ["input", "change", "click", "htmx:afterSettle"]) {
+    document.addEventListener(name, () => {
+      clearTimeout(storing);
+      storing = setTimeout(storeForm, 300);
+    });
+  }
+  window.addEventListener("beforeunload", storeForm);
+  document.addEventListener("submit", ({ target }) => {
+    if (target !== keptForm()) return;
+    storeForm();
+    sessionStorage.setItem("scrolled", JSON.stringify({ action: target.getAttribute("action"), top: scrollY }));
+  });
+}
+
+if (keptForm()?.method === "post") startKeeping(keptForm());
+restoreScroll();

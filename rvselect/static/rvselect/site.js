@@ -69,3 +69,15 @@ document.addEventListener("click", (event) => {
 });
 document.addEventListener("htmx:load", makeSortable);
 makeSortable();
+
+// The page may open far below its messages, at the part that was being worked on. They then stay in sight until closed.
+function pinMessages() {
+  const messages = [...document.querySelectorAll("main > .notice[role=status]")];
+  if (!messages.some((message) => message.getBoundingClientRect().top < 0)) return;
+  const pinned = Object.assign(document.createElement("div"), { className: "pinned" });
+  const close = Object.assign(document.createElement("button"), { type: "button", className: "button small", textContent: "Close" });
+  close.addEventListener("click", () => pinned.remove());
+  pinned.append(...messages.map((message) => message.cloneNode(true)), close);
+  document.body.append(pinned);
+}
+window.addEventListener("load", () => requestAnimationFrame(pinMessages));

@@ -1,14 +1,15 @@
 import re
 from html import unescape
+from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import pytest
 from django.http import QueryDict
 from rest_framework import serializers
 
-from analysis.pages.forms import Form
+from analysis.pages.forms import Form, error_text, remember_as_typed, show_as_typed
 from rvselect.api.fields import Number, StrictSerializer, Whole
-from rvselect.errors import InputError
+from rvselect.errors import InputError, Remedy
 from tests.support.pages import form_values
 
 
@@ -92,7 +93,9 @@ def test_a_long_table_takes_nothing_from_the_example_and_guesses_no_number():
     marks = {"example:segments[0].duration_s": "9", "example:segments[0].speed_rpm": "7"}
     assert long_table(rows, **marks).data["segments"] == [{"duration_s": 0.5, "speed_rpm": 1}] * 400
     assert refused(long_table(rows, life_h="1.500")).keys() == {"life_h"}
-    assert refused(long_table([*rows, {"duration_s": "1.500", "speed_rpm": "1"}]))["segments"].startswith("[401]")
+    assert refused(long_table([*rows, {"duration_s": "1.500", "speed_rpm": "1"}]))["segments"].startswith(
+        "Row 402, Duration"
+    )
 
 
 def test_a_table_past_its_limit_is_refused_and_not_cut():
@@ -179,8 +182,8 @@ def test_an_advanced_group_has_a_fold_of_its_own():
 
 def test_a_message_names_fields_by_their_labels_and_leaves_the_users_words():
     form = sent(FULL)
-    form.add_errors(InputError("Give life_h or load.radial_n, not 'modules_mm' or speed_rpm.", "cranks"))
-    form.add_errors(InputError("Too long for speed_rpm.", "segments[1].duration_s"))
+    form.add_errors(InputError("Give `life_h` or `radial_n`, not 'modules_mm' or speed_rpm.", "cranks"))
+    form.add_errors(InputError("Too long for `speed_rpm`.", "segments[1].duration_s"))
     assert [message for *_, message in form.errors] == [
         "Give “Life” or “Radial force”, not 'modules_mm' or speed_rpm.",
         "Too long for “Speed”.",
@@ -227,3 +230,69 @@ def test_a_section_has_a_fold_of_its_own_and_a_preset_a_button():
     html = unescape(str(Form(Options(), {"runout": 1})))
     assert re.search(r"open>\s*<summary>Single parts", html)
     assert '{"band.lower": "-0.5", "band.upper": ""}">Usual' in html
+
+
+class Payload(StrictSerializer):
+    mass_kg = Number(label="Mass", unit="kg", required=False)
+    centre_mm = serializers.ListField(child=Number(unit="mm"), min_length=3, max_length=3, required=False)
+    share = Number(label="Share", min_value=0, max_value=1, required=False)
+
+
+def payload(**texts):
+    return Form(Payload(), posted=QueryDict(urlencode(texts)))
+
+
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [("100,0,0", [100, 0, 0]), ("(0,0,-1)", [0, 0, -1]), ("1,0,2 in", [25.4, 0, 50.8]), ("1,5 0 0", [1.5, 0, 0])],
+)
+def test_commas_part_a_list_that_needs_just_so_many_numbers(text, point):
+    assert payload(centre_mm=text).data == {"centre_mm": point}
+
+
+def test_a_list_whose_commas_stay_in_doubt_names_the_cure():
+    assert "semicolons" in payload(centre_mm="100,5,0,0").fields["centre_mm"].doubt
+
+
+def test_a_share_typed_as_a_percentage_is_not_guessed_but_offered():
+    form = payload(share="70")
+    with pytest.raises(serializers.ValidationError) as caught:
+        Payload().run_validation(form.data)
+    form.add_errors(caught.value)
+    (remedy,) = form.remedies
+    assert payload(**remedy.values).data == {"share": 0.7}
+
+
+def test_an_errors_remedy_is_a_button():
+    form = payload()
+    form.add_errors(
+        InputError("Bad.", "share", remedies=[Remedy(label="Mend", values={"share": 0.5, "mass_kg": None})])
+    )
+    assert '{"share": "0.5", "mass_kg": ""}">Mend' in unescape(form.summary)
+
+
+def shown_again(request, data):
+    form = Form(Payload(), data)
+    show_as_typed(request, form)
+    assert form.data == data
+    return [part.text for part in form.root.inputs]
+
+
+def test_a_number_comes_back_as_it_was_last_typed():
+    request = SimpleNamespace(session={})
+    form = payload(mass_kg="400 lbs", centre_mm="2, 0, 0 in", share="70%")
+    remember_as_typed(request, form.root.inputs)
+    assert shown_again(request, form.data) == ["400 lbs", "2, 0, 0 in", "70%"]
+    remember_as_typed(request, payload(share="0.7").root.inputs)
+    assert shown_again(request, form.data)[2] == "0.7"
+
+
+@pytest.mark.parametrize(("mass", "text"), [(181.436948, "400 lb"), (181.436949, "181.436949"), (12.5, "12.5")])
+def test_another_user_sees_the_pounds_that_a_long_number_came_from(mass, text):
+    assert shown_again(SimpleNamespace(session={}), {"mass_kg": mass})[0] == text
+
+
+def test_an_error_outside_a_form_names_no_field_of_the_api():
+    error = InputError("Too long for `life_h`.", "segments[1].duration_s")
+    assert error_text(error, Request()) == "Segments, row 2, Duration: Too long for “Life”."
+    assert error_text(InputError("It is empty.", "file"), Request()) == "It is empty."
