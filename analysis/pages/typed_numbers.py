@@ -11,7 +11,7 @@ Typed = int | float | str
 
 LONGEST_NUMBER = 60
 LONGEST_LIST = 20_000
-CUSTOMARY_UNITS = "lb in ft lbf kgf lbf·ft lbf·in kgf·m lb·ft² lb·in² hp rad rad/s".split()  # noqa: SIM905
+CUSTOMARY_UNITS = (
     "lb",
     "in",
     "ft",
