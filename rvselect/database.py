@@ -36,7 +36,7 @@ def prepare_database() -> None:
 
 @contextmanager
 def schema_lock() -> Iterator[None]:
-    """Held by one process at a time, and freed if that process dies."""
+    """Lets one process at a time change the schema. The lock is freed if that process dies."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [ADVISORY_LOCK])
@@ -62,7 +62,7 @@ def schema_lock() -> Iterator[None]:
 
 
 def is_outage(error: BaseException | None) -> bool:
-    """Whether the disk is full or the database unreachable, locked or damaged, as opposed to a query being wrong."""
+    """Returns whether the disk is full or the database unreachable, locked or damaged, and not a query wrong."""
     if is_full(error):
         return True
     if not isinstance(error, DatabaseError | InterfaceError):
@@ -80,6 +80,7 @@ def reconnect_after(error: BaseException) -> None:
 
 
 def describe_outage(error: BaseException) -> str:
+    """Returns a line for the site's admin on what is out of order."""
     if is_full(error):
         return describe_shortage(error)
     cause = " ".join(str(error).partition("\n")[0].split()).rstrip(".")
@@ -87,7 +88,10 @@ def describe_outage(error: BaseException) -> str:
 
 
 def _fingerprint() -> str:
-    """Changes with the release, its migrations and its starter catalog. Names are enough: importing them is slow."""
+    """Returns a hash that changes with the release, its migrations and its starter catalog.
+
+    The migrations' names are enough, and importing them is slow.
+    """
     digest = hashlib.sha256(__version__.encode())
     for app in apps.get_app_configs():
         for module in pkgutil.iter_modules([str(Path(app.path, "migrations"))]):

@@ -1,14 +1,17 @@
+"""What a site notes about itself. None of it is backed up."""
+
 from django.db import models
 
 
 class SignInFailure(models.Model):
-    """A recent wrong password. It is a row so that every web process counts the same attempts."""
+    """A recent wrong password, or one that is being checked. It is a row so that every web process counts it."""
 
     backed_up = False
 
     address = models.CharField(max_length=64)
     account = models.CharField(max_length=64, help_text="A keyed hash of the name, which may be a mistyped password.")
     time = models.DateTimeField(db_index=True)
+    is_open = models.BooleanField(default=False, help_text="Its password is still being checked.")
 
     class Meta:
         default_permissions = ()

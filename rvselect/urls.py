@@ -2,16 +2,14 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import TemplateView
 
-from rvselect import refusals
 from rvselect.api.schema_view import SchemaView
-from rvselect.health import healthz, readyz
+from rvselect.web import refusals
 
 # Here, and not at start-up: commands and workers need no admin pages.
 admin.autodiscover()
 
 urlpatterns = [
-    path("healthz", healthz, name="healthz"),
-    path("readyz", readyz, name="readyz"),
+    path("", include("analysis.serving.health")),
     path("", include("analysis.urls")),
     path("", include("catalog.urls")),
     path("", include("rvselect.accounts.urls")),

@@ -10,7 +10,8 @@ from django.conf import settings
 
 from analysis.models import Installation
 
-RUN, HELP = "rvselect.run", "rvselect.help"
+RUN = "rvselect.run"
+HELP = "rvselect.help"
 PATIENCE_S = 0.25
 logger = logging.getLogger("rvselect.jobs")
 
@@ -20,26 +21,27 @@ class BrokerError(Exception):
 
 
 def queue_name() -> str:
-    """Each database has a queue of its own, so that deployments can share a Redis."""
+    """Returns the queue of this database. Each has its own, so that deployments can share a Redis."""
     return f"rvselect-{Installation.get().key.hex}"
 
 
 def import_transport() -> None:
-    """Ahead of the first message. It opens no connection, so the process may still fork."""
-    from rvselect.celery import app
+    """Imports the broker's library ahead of the first message. It opens no connection, so a fork is still safe."""
+    from analysis.jobs.celery_app import app
 
     app.connection_for_write().get_transport_cls()
 
 
 def send(task: str, job_id: int, queue: str) -> None:
-    from rvselect.celery import app
+    """Sends a message, or raises `BrokerError`."""
+    from analysis.jobs.celery_app import app
 
     with _connection() as connection:
         app.send_task(task, [job_id], queue=queue, connection=connection, ignore_result=True)
 
 
 def send_soon(task: str, job_id: int) -> None:
-    """Send without letting a slow or absent broker hold up the caller."""
+    """Sends a message without letting a slow or absent broker hold up the caller."""
     queue = queue_name()
 
     def try_to_send() -> None:
@@ -54,14 +56,14 @@ def send_soon(task: str, job_id: int) -> None:
 
 
 def waiting(queue: str) -> int:
-    """How many messages no worker has taken yet."""
+    """Counts the messages that no worker has taken yet."""
     with _connection() as connection:
         return int(connection.default_channel.queue_declare(queue, durable=True, auto_delete=False).message_count)
 
 
 def purge_delivered() -> None:
-    """The SQLite transport only hides the messages that it has delivered."""
-    from rvselect.celery import open_embedded_broker
+    """Deletes the delivered messages, which the SQLite transport only hides."""
+    from analysis.jobs.celery_app import open_embedded_broker
 
     if not settings.BROKER_URL:
         with _as_broker_error(), closing(open_embedded_broker()) as database, database:
@@ -70,8 +72,8 @@ def purge_delivered() -> None:
 
 @contextmanager
 def _connection() -> Iterator[Any]:
-    """A new connection each time: a pooled one may have died with a broker that has since come back."""
-    from rvselect.celery import app
+    """Opens a new connection to the broker. A pooled one may have died with a broker that has since come back."""
+    from analysis.jobs.celery_app import app
 
     with _as_broker_error(), app.connection_for_write() as connection:
         try:

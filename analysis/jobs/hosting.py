@@ -1,21 +1,29 @@
-"""The job runner as `rvselect.serving` sees it: this module is its protocol `Jobs`."""
+"""What the serving processes and the readiness check ask of the job runner."""
 
 import time
 from contextlib import suppress
+from typing import TypedDict
 
-from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db.models import Count, Min, Q
 from django.db.models.functions import Now
 
 from analysis.jobs import broker, states
-from analysis.jobs.reaper import keep_reaping as keep_reaping
 from analysis.models import Job
 from rvselect.database import reconnect_after
-from rvselect.serving.jobs import Backlog, Runner
+
+
+class Backlog(TypedDict):
+    """The jobs that are not finished."""
+
+    depth: int
+    running: int
+    oldest_age_s: float | None
+    """Since the oldest queued job was submitted."""
 
 
 def wait_for_queue() -> str:
+    """Returns the name of the queue to consume, once the database and the broker answer."""
     while True:
         try:
             queue = broker.queue_name()
@@ -27,17 +35,11 @@ def wait_for_queue() -> str:
             return queue
 
 
-def start_runner(worker: str) -> Runner:
-    from analysis.jobs import registry, runner
-
-    if settings.WARM_UP:
-        registry.import_kinds()
-    runner.Runner.of_process = runner.Runner(worker)
-    return runner.Runner.of_process
-
-
 def release(worker: str, cause: str | None) -> None:
-    """Should this fail, the lease runs out a little later."""
+    """Frees the work of a worker that has ended.
+
+    `cause` says how it died, unless it was meant to end. Should this fail, the lease runs out a little later.
+    """
     with suppress(DatabaseError):
         if cause:
             states.recover(Q(worker=worker), cause)
@@ -46,6 +48,7 @@ def release(worker: str, cause: str | None) -> None:
 
 
 def broker_answers() -> bool:
+    """Returns whether the broker can be reached."""
     try:
         broker.waiting(broker.queue_name())
     except broker.BrokerError:
@@ -54,6 +57,7 @@ def broker_answers() -> bool:
 
 
 def backlog() -> Backlog:
+    """Counts the queued and running jobs."""
     queued = Q(status=Job.Status.QUEUED)
     found = Job.objects.filter(status__in=Job.OPEN).aggregate(
         depth=Count("pk", filter=queued), running=Count("pk", filter=~queued), age=Now() - Min("created", filter=queued)

@@ -18,7 +18,8 @@ from rvselect.disk import is_full
 
 ROUND_S = 1
 # With no job open there is nothing to mend. A whole round now and then still finds a Redis that has gone.
-IDLE_ROUND_S, IDLE_CHECK_S = 2, 30
+IDLE_ROUND_S = 2
+IDLE_CHECK_S = 30
 logger = logging.getLogger("rvselect.jobs")
 
 
@@ -53,18 +54,24 @@ def resend() -> None:
 
 
 def keep_reaping(stop: threading.Event) -> None:
-    """Says once when the database or the broker goes away, and once when it is back."""
-    absent, busy, due = "", False, 0 if settings.BROKER_URL else math.inf
+    """Reaps and resends until told to stop.
+
+    It logs once when the disk, the database or the broker goes away, and once when it is back.
+    """
+    absent = ""
+    busy = False
+    due = 0 if settings.BROKER_URL else math.inf
     while not stop.is_set():
         try:
-            was_busy, busy = busy, Job.objects.filter(status__in=Job.OPEN).exists()
+            was_busy = busy
+            busy = Job.objects.filter(status__in=Job.OPEN).exists()
             if busy or was_busy or absent or time.monotonic() > due:
                 due = max(due, time.monotonic() + IDLE_CHECK_S)
                 reap()
                 resend()
         except (broker.BrokerError, DatabaseError) as error:
             reconnect_after(error)
-            part = "disk" if is_full(error) else "broker" if isinstance(error, broker.BrokerError) else "database"
+            part = _missing_part(error)
             if part != absent:
                 logger.warning("Jobs are waiting for the %s: %s.", part, str(error).partition("\n")[0].rstrip("."))
             absent = part
@@ -76,3 +83,10 @@ def keep_reaping(stop: threading.Event) -> None:
             absent = ""
         stop.wait(ROUND_S if busy or absent else IDLE_ROUND_S)
     connection.close()
+
+
+def _missing_part(error: Exception) -> str:
+    """Returns what an error shows to be out of order: the disk, the broker or the database."""
+    if is_full(error):
+        return "disk"
+    return "broker" if isinstance(error, broker.BrokerError) else "database"

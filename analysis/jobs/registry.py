@@ -18,28 +18,33 @@ MODULES = {
 }
 # These need a file, so they have a page and a command of their own, and no example in `fixtures/jobs/`.
 WITH_UPLOADS = {"robot": "analysis.kinds.robot"}
+# The pages start these for their own work. A user cannot submit them.
+INTERNAL = {"log": "analysis.kinds.log"}
 
 
 def kind_names(with_uploads: bool = False) -> list[str]:
-    return [name for name in _modules() if with_uploads or name not in WITH_UPLOADS]
+    """Returns the names of the kinds that a user can submit."""
+    offered = [name for name in _modules() if name not in INTERNAL]
+    return [name for name in offered if with_uploads or name not in WITH_UPLOADS]
 
 
 def get_kind(name: str) -> JobKind:
+    """Imports and returns a kind. Raises `InputError` for an unknown name."""
     modules = _modules()
     if name not in modules:
-        raise InputError(
-            f"Unknown kind. The nearest valid name is '{nearest(name, modules)}'.", "kind", candidates=list(modules)
-        )
+        offered = kind_names(with_uploads=True)
+        message = f"Unknown kind. The nearest valid name is '{nearest(name, offered)}'."
+        raise InputError(message, "kind", candidates=offered)
     kind: JobKind = import_module(modules[name]).KIND
     return kind
 
 
 def import_kinds() -> None:
-    """Ahead of their first use. A kind that cannot be imported fails then, with its own jobs only."""
+    """Imports every kind ahead of its first use. A kind that cannot be imported fails then, with its own jobs only."""
     for name in _modules():
         with suppress(Exception):
             get_kind(name)
 
 
 def _modules() -> dict[str, str]:
-    return MODULES | WITH_UPLOADS | settings.EXTRA_JOB_KINDS
+    return MODULES | WITH_UPLOADS | INTERNAL | settings.EXTRA_JOB_KINDS

@@ -33,7 +33,7 @@ class Withdrawn(BaseException):
     """The job was cancelled, deleted, failed or given to another worker. No `except Exception` may swallow this."""
 
 
-class Work:
+class Attempt:
     """One worker's part in one attempt at a job. For the job's own worker, this is the kind's `Context`."""
 
     def __init__(self, job: Job, worker: str, *, leads: bool) -> None:
@@ -41,19 +41,22 @@ class Work:
         self.worker = worker
         self.leads = leads
         self.withdrawn_at: float | None = None
-        self._fraction, self._message = 0.0, ""
+        self._fraction = 0.0
+        self._message = ""
         self._mapping: tuple[float, float, int] | None = None
         self._chunk: QuerySet[Chunk] | None = None
         self._last_beat = time.monotonic()
         self._beating = threading.Lock()
 
     def progress(self, fraction: float, message: str = "") -> None:
+        """Notes the share that is done, and raises `Withdrawn` if the job is no longer wanted."""
         if math.isfinite(fraction):
             self._fraction = min(max(float(fraction), self._fraction), 1.0)
         self._message = message or self._message
         self._check()
 
     def map(self, chunks: Sequence[Data], start: float, end: float, message: str = "") -> list[Data]:
+        """Shares chunks out among the workers, and returns their results in order."""
         self.progress(start, message)
         with transaction.atomic():
             if not self._row().select_for_update().exists():
@@ -107,6 +110,7 @@ class Work:
             self._beating.release()
 
     def _renew(self) -> bool:
+        """Renews the leases and stores the progress. Returns whether the job is still this worker's."""
         lease = states.from_now(settings.JOB_LEASE_S)
         if (chunk := self._chunk) is not None:
             chunk.filter(lease__isnull=False).update(lease=lease)
@@ -151,11 +155,12 @@ class Runner:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.work: Work | None = None
+        self.work: Attempt | None = None
         # Held for good by a worker that is stopping, so that it starts nothing after handing its work back.
         self.claiming = threading.Lock()
 
     def run(self, job_id: int) -> None:
+        """Claims a queued job, runs it and stores its result."""
         with self.claiming:
             job = states.claim(job_id, self.name)
         if job is None:
@@ -169,12 +174,14 @@ class Runner:
         Chunk.objects.filter(job=job, job_attempt__lte=job.attempt).delete()
 
     def help_with(self, job_id: int) -> None:
+        """Runs free chunks of a job that another worker leads."""
         if job := Job.objects.filter(pk=job_id, status=Job.Status.RUNNING).first():
             with self._working(job, leads=False) as work:
                 if work.free_chunks().exists():
                     work.run_free_chunks()
 
     def beat(self) -> bool:
+        """Renews the leases of the work in hand. Returns False if it will not stop, and the process must end."""
         if work := self.work:
             work.beat()
             if work.withdrawn_at and time.monotonic() - work.withdrawn_at > settings.JOB_LEASE_S / 4:
@@ -183,6 +190,7 @@ class Runner:
         return True
 
     def stop(self) -> None:
+        """Hands the work back, and starts no more."""
         self.claiming.acquire(timeout=1)
         with suppress(DatabaseError):
             states.hand_back(self.name)
@@ -200,8 +208,9 @@ class Runner:
             time.sleep(FULL_DISK_PAUSE_S)
 
     @contextmanager
-    def _working(self, job: Job, *, leads: bool) -> Iterator[Work]:
-        self.work = Work(job, self.name, leads=leads)
+    def _working(self, job: Job, *, leads: bool) -> Iterator[Attempt]:
+        """Holds an attempt as the work in hand, and turns what it raises into the job's failure."""
+        self.work = Attempt(job, self.name, leads=leads)
         try:
             yield self.work
         except Withdrawn:

@@ -20,11 +20,12 @@ logger = logging.getLogger("rvselect.jobs")
 
 
 def from_now(seconds: float) -> Expression:
+    """Returns a time that many seconds ahead, by the database's clock."""
     return Now() + timedelta(seconds=seconds)
 
 
 def running(job_id: int, attempt: int) -> QuerySet[Job]:
-    """The job, for as long as this attempt may write to it."""
+    """Returns the job's row, for as long as this attempt may write to it."""
     return Job.objects.filter(pk=job_id, attempt=attempt, status=Job.Status.RUNNING)
 
 
@@ -57,11 +58,13 @@ def end(job: QuerySet[Job], status: Job.Status, note: str, **fields: Any) -> boo
 
 
 def succeed(job_id: int, attempt: int, result: Any) -> bool:
+    """Stores a job's result. Returns False if this attempt may no longer write."""
     job = running(job_id, attempt)
     return end(job, Job.Status.SUCCEEDED, "Succeeded.", result=result, progress=1, version=__version__)
 
 
 def fail(job_id: int, attempt: int, error: str) -> None:
+    """Ends a job with an error, if this attempt may still write."""
     error = storable(error, 2000)
     if end(running(job_id, attempt), Job.Status.FAILED, f"Failed. {error}", error=error):
         logger.warning("Job %d failed. %s", job_id, error)
@@ -99,7 +102,7 @@ def hand_back(worker: str, why: str = "Its worker was shut down.") -> None:
 
 
 def storable(text: str, length: int) -> str:
-    """Databases refuse NUL and unpaired surrogates."""
+    """Cuts a text to length, and replaces NUL and unpaired surrogates, which databases refuse."""
     return text[:length].replace("\0", "").encode(errors="replace").decode()
 
 
@@ -123,4 +126,5 @@ def _gave_up(cause: str) -> str:
 
 
 def _logged(note: str) -> Concat:
+    """Returns the job's log with one more line."""
     return Concat("log", Value(f"{timezone.localtime():%Y-%m-%d %H:%M:%S %Z}  {note}\n"), output_field=TextField())

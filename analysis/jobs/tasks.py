@@ -3,8 +3,8 @@
 from django.db import close_old_connections
 
 from analysis.jobs import broker
+from analysis.jobs.celery_app import app
 from analysis.jobs.runner import Runner
-from rvselect.celery import app
 
 
 @app.task(name=broker.RUN)

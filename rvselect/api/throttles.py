@@ -11,7 +11,7 @@ from django.http import HttpRequest
 from rest_framework.exceptions import Throttled
 from rest_framework.throttling import BaseThrottle
 
-from rvselect.clients import client_address
+from rvselect.api.clients import client_address
 
 if TYPE_CHECKING:
     from rest_framework.views import APIView

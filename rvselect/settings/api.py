@@ -1,6 +1,7 @@
 """The REST framework and the OpenAPI schema."""
 
 from rvselect import __version__
+from rvselect.settings.environment import URL_PREFIX
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -37,9 +38,11 @@ SPECTACULAR_SETTINGS = {
         {"name": "kinematics", "description": "What a set of tooth counts does"},
         {"name": "jobs", "description": "Design and accuracy calculations"},
         {"name": "reducers", "description": "The catalog"},
+        {"name": "motors", "description": "The catalog of servo motors"},
         {"name": "materials", "description": "Gear materials"},
     ],
     "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SERVERS": [{"url": URL_PREFIX}] if URL_PREFIX else [],
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "POSTPROCESSING_HOOKS": ["rvselect.api.schema.add_errors"],

@@ -1,4 +1,4 @@
-"""Apps, database and templates."""
+"""Apps, database, templates, files and the letterhead."""
 
 from typing import Any
 
@@ -39,7 +39,12 @@ _database: dict[str, Any] = (
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "rvselect.sqlite3")}
 )
 if _database["ENGINE"].endswith("sqlite3"):
-    _database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"}
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        # Some builds overwrite all that is deleted, for which a full disk has no room.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=FAST",
+    }
 DATABASES = {"default": {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True, **_database}}
 
 TEMPLATES = [
@@ -56,7 +61,9 @@ TEMPLATES = [
     }
 ]
 
-STATIC_URL = "/static/"
+# The sub-path under which a proxy shows the site. The proxy takes it off each request, and every link puts it back.
+FORCE_SCRIPT_NAME = environment.URL_PREFIX or None
+STATIC_URL = f"{environment.URL_PREFIX}/static/"
 # Served from the installed packages, so there is no collectstatic step.
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "uploads"
@@ -64,3 +71,7 @@ STORAGES = {
     "default": {"BACKEND": "rvselect.storage.Storage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+
+# Printed at the head of every report.
+COMPANY_NAME = env.str("COMPANY_NAME").strip()
+COMPANY_LOGO = env.picture("COMPANY_LOGO")

@@ -34,13 +34,11 @@ WEB_PROCESSES = env.int("WEB_PROCESSES", 2, least=1)
 WEB_THREADS = env.int("WEB_THREADS", 16, least=1)
 # Do once at the start what would otherwise make the first result slow.
 WARM_UP = env.bool("WARM_UP", True)
-WARM_UP_FUNCTION = "analysis.warm_up.warm_up"
 WORKERS = env.int("WORKERS", max(1, min((os.cpu_count() or 1) - 1, 4)))
 
 JOB_DEADLINE_S = env.float("JOB_DEADLINE_S", 1800, least=1)
 JOB_LEASE_S = env.float("JOB_LEASE_S", 20, least=2)
 JOB_RESEND_S = env.float("JOB_RESEND_S", 5, least=0.5)
 
-JOBS_MODULE = "analysis.jobs.hosting"
 # Kinds from other packages, as `name=module,name=module`.
 EXTRA_JOB_KINDS: dict[str, str] = env.dict("EXTRA_JOB_KINDS", default={})

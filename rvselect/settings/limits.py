@@ -18,6 +18,14 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = env.int("MAX_FORM_FIELDS", 8 * MAX_SEGMENTS + 10
 DATA_UPLOAD_MAX_NUMBER_FILES = 34
 # A larger upload goes to a temporary file, which makes its answer about a tenth slower.
 FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "rvselect.storage.NamelessFileUploadHandler",
+]
+
+# From this size on, the pages read a log in a job, and one web process reads at most LARGE_READS files at once.
+LOG_JOB_MB = env.int("LOG_JOB_MB", 20)
+LARGE_READS = env.int("LARGE_READS", 1, least=1)
 
 # Unsaved results and uploads of the Select page. Past a limit, the oldest go first.
 DRAFT_HOURS = env.int("DRAFT_HOURS", 24, least=1)

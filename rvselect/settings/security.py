@@ -7,11 +7,14 @@ import socket
 from django.core.files import locks
 from django.http.request import split_domain_port
 
-from rvselect.settings.environment import DATA_DIR, env, unusable_data_dir
+from rvselect.settings.environment import DATA_DIR, URL_PREFIX, env, unusable_data_dir
 
 
 def _stored_secret_key() -> str:
-    """Made on the first run. The lock makes processes that start together agree on one key."""
+    """Returns the key in the data folder, and makes it on the first run.
+
+    The lock makes processes that start together agree on one key.
+    """
     try:
         with open(os.open(DATA_DIR / "secret-key", os.O_RDWR | os.O_CREAT, 0o600), "r+", encoding="utf-8") as file:
             locks.lock(file, locks.LOCK_EX)
@@ -27,6 +30,7 @@ def _stored_secret_key() -> str:
 
 
 def _named_hosts() -> list[str]:
+    """Returns the host names in RVSELECT_ALLOWED_HOSTS."""
     names = env.str("ALLOWED_HOSTS").replace(",", " ").split()
     hosts = [name if name == "*" else split_domain_port(name)[0] for name in names]
     if not all(hosts):
@@ -35,7 +39,10 @@ def _named_hosts() -> list[str]:
 
 
 def _bound_hosts() -> list[str]:
-    """The host that `serve --host` was given. For every interface, that is each name and address of this machine."""
+    """Returns the host that `serve --host` was given.
+
+    For every interface, that is each name and address of this machine.
+    """
     hosts = [env.str("BOUND_HOST").strip("[]")]
     if hosts[0] in ("0.0.0.0", "::"):
         import psutil
@@ -55,15 +62,20 @@ BEHIND_TLS_PROXY = env.bool("BEHIND_TLS_PROXY")
 PROXY_COUNT = env.int("PROXY_COUNT", 1 if BEHIND_TLS_PROXY else 0)
 if BEHIND_TLS_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz)$"]
+    SECURE_SSL_REDIRECT = True
+    SESSION_COOKIE_SECURE = True
+    CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"(^|/)(healthz|readyz)$"] if URL_PREFIX else [r"^(healthz|readyz)$"]
     SECURE_HSTS_SECONDS = env.int("HSTS_SECONDS", 365 * 24 * 3600)
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 SIGN_IN_ONLY = env.bool("SIGN_IN_ONLY")
-CSRF_FAILURE_VIEW = "rvselect.refusals.csrf_failure"
+CSRF_FAILURE_VIEW = "rvselect.web.refusals.csrf_failure"
 LOGIN_URL = "sign-in"
-LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "/"
+LOGIN_REDIRECT_URL = f"{URL_PREFIX}/"
+LOGOUT_REDIRECT_URL = LOGIN_REDIRECT_URL
+SESSION_COOKIE_PATH = f"{URL_PREFIX}/"
+CSRF_COOKIE_PATH = SESSION_COOKIE_PATH
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
@@ -85,10 +97,11 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "rvselect.web.middleware.RoomToMakeRoom",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "rvselect.middleware.CommonMiddleware",
+    "rvselect.web.middleware.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "rvselect.middleware.Gate",
+    "rvselect.web.middleware.Gate",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -101,7 +114,7 @@ if _level not in ("DEBUG", "INFO", "WARNING", "ERROR"):
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"()": "rvselect.console.Formatter"}},
+    "formatters": {"plain": {"()": "rvselect.web.log_format.Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": _level},
     "loggers": {

@@ -21,8 +21,8 @@ from analysis.robots import sets
 from analysis.robots.service import example_request as robot_request
 from analysis.selection import profiles
 from analysis.selection.service import example_request
+from analysis.serving import presence
 from catalog.models import Material, Reducer
-from rvselect.serving import presence
 from tests.access.rules import ANYONE, OWNER, PARTNERS, READERS, RULES, WAYS_IN
 from tests.support.jobs import messages  # noqa: F401
 from tests.support.results import finished_job

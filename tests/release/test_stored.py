@@ -100,7 +100,7 @@ def test_a_site_upgrades_and_shows_every_page_and_report(site, release):
     for path, (_, start) in found["pages"].items():
         assert SIGNATURES.get(path.rpartition(".")[2], "") in start or start.startswith("<?xml"), path
     for path, answer in found["answers"].items():
-        if "candidates" in answer or answer.get("result") or "customer" in answer:
+        if "candidates" in answer or answer.get("result") or answer.get("customer"):
             assert {f"/api/v1/{path}report.pdf", f"/api/v1/{path}report.xlsx"} <= found["pages"].keys()
 
 

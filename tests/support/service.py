@@ -153,7 +153,7 @@ class Command:
         found = []
         for process in self.family()[1:]:
             with suppress(psutil.NoSuchProcess):
-                if process.cmdline()[3:5] == ["rvselect.serving", role]:
+                if process.cmdline()[3:5] == ["analysis.serving", role]:
                     found.append(process)
         return found
 

@@ -9,10 +9,10 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 
 from analysis.models import Installation
+from analysis.serving import port as ports
+from analysis.serving.supervisor import WebServer, Worker, supervise
 from rvselect.database import prepare_database
 from rvselect.errors import InputError
-from rvselect.serving import port as ports
-from rvselect.serving.supervisor import WebServer, Worker, supervise
 
 FAILED_STARTS = 3
 

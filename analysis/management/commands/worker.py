@@ -2,9 +2,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
+from django.template.defaultfilters import pluralize
 
+from analysis.serving.supervisor import Worker, supervise
 from rvselect.database import prepare_database
-from rvselect.serving.supervisor import Worker, supervise
 
 
 class Command(BaseCommand):
@@ -21,7 +22,7 @@ class Command(BaseCommand):
         prepare_database()
 
         def announce() -> bool:
-            self.stdout.write(f"Running {workers} worker{'s' * (workers > 1)}. Press Ctrl-C to stop.")
+            self.stdout.write(f"Running {workers} worker{pluralize(workers)}. Press Ctrl-C to stop.")
             self.stdout.flush()
             return True
 

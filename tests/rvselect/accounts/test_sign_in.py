@@ -1,3 +1,4 @@
+import errno
 from datetime import timedelta
 
 import pytest
@@ -94,3 +95,20 @@ def test_a_forwarded_address_counts_only_behind_a_proxy(settings, proxies, statu
         attempt(BAD, headers={"X-Forwarded-For": "192.0.2.1"})
     assert attempt(GOOD, headers={"X-Forwarded-For": "192.0.2.2"}).status_code == status
     assert attempt(GOOD, headers={"X-Forwarded-For": "192.0.2.2, 192.0.2.1"}).status_code == 429
+
+
+def test_a_password_is_not_checked_when_its_attempt_cannot_be_stored(monkeypatch):
+    def no_room(*arguments, **options):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(SignInFailure, "save", no_room)
+
+    assert [attempt(credentials).status_code for credentials in (BAD, GOOD)] == [507, 507]
+
+
+def test_an_attempt_whose_process_died_counts_as_a_failure():
+    for _ in range(3):
+        attempt(BAD)
+    SignInFailure.objects.update(is_open=True, time=F("time") - timedelta(seconds=31))
+
+    assert attempt(GOOD).status_code == 429

@@ -2,7 +2,7 @@ import pytest
 from django.test import RequestFactory
 
 from rvselect.api import throttles
-from rvselect.clients import client_address
+from rvselect.api.clients import client_address
 
 pytestmark = pytest.mark.urls("tests.rvselect.routes")
 

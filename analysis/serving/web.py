@@ -14,14 +14,15 @@ from typing import Any
 
 from django.conf import settings
 from django.db import connections
-from django.utils.module_loading import import_string
 
-QUIET_S, BUSY_S = 2, 0.5
+QUIET_S = 2
+BUSY_S = 0.5
 FINISH_REQUESTS_S = 3
 logger = logging.getLogger(__name__)
 
 
 def serve(address: str, port: int, stop: threading.Event) -> None:
+    """Runs granian and its web processes until `stop` is set."""
     from granian import Granian
     from granian.constants import Interfaces
     from granian.log import LogLevels
@@ -56,7 +57,10 @@ def serve(address: str, port: int, stop: threading.Event) -> None:
 
 
 def load_application() -> Any:
-    """Runs in each web process, which must not outlive granian's main process and keep the port."""
+    """Returns the application for one web process.
+
+    The process is made to end with granian's main process, so that it cannot keep the port.
+    """
 
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -74,13 +78,19 @@ def load_application() -> Any:
 
 
 def _give_memory_back() -> None:
-    """Once a busy spell has ended. Left alone, glibc keeps most of what the largest requests took."""
+    """Returns free memory to the system whenever a busy spell has ended.
+
+    Left alone, glibc keeps most of what the largest requests took.
+    """
     trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
-    tidied_at = last = time.process_time()
+    tidied_at = time.process_time()
     while True:
+        before = time.process_time()
         time.sleep(QUIET_S)
-        before, last = last, time.process_time()
-        if last - tidied_at > BUSY_S and last - before < 0.05 * QUIET_S:
+        now = time.process_time()
+        was_busy = now - tidied_at > BUSY_S
+        is_quiet = now - before < 0.05 * QUIET_S
+        if was_busy and is_quiet:
             gc.collect()
             if trim:
                 trim(0)
@@ -88,14 +98,16 @@ def _give_memory_back() -> None:
 
 
 def _application() -> Any:
+    """Imports the application and its views, and warms them up."""
     from django.urls import get_resolver
 
+    from analysis.serving.warm_up import warm_up
     from rvselect.wsgi import application
 
     get_resolver().url_patterns  # noqa: B018 - imports the views now, and not during the first request
     if settings.WARM_UP:
         try:
-            import_string(settings.WARM_UP_FUNCTION)(application)
+            warm_up(application)
         except Exception:
             logger.exception("The warm-up failed, so the first results may be slow.")
         connections.close_all()  # A connection must not cross a fork.

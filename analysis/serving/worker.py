@@ -12,26 +12,31 @@ from typing import NoReturn
 
 from django.conf import settings
 
-from rvselect.serving import PULSE_S, REPLACE_ME, presence
-from rvselect.serving.jobs import Runner, jobs
+from analysis.jobs import hosting, registry
+from analysis.jobs.runner import Runner
+from analysis.serving import PULSE_S, REPLACE_ME, presence
 
 logger = logging.getLogger("rvselect.jobs")
 
 
 def work(name: str, stop: threading.Event) -> NoReturn:
+    """Takes jobs from the queue until the process is stopped or must be replaced."""
     signal.signal(signal.SIGTERM, lambda number, frame: stop.set())
-    runner = jobs().start_runner(name)
+    if settings.WARM_UP:
+        registry.import_kinds()
+    runner = Runner(name)
+    Runner.of_process = runner
     consuming = threading.Event()
     threading.Thread(target=_keep_beating, args=(name, runner, consuming, stop), daemon=True).start()
 
-    from rvselect.celery import app
+    from analysis.jobs.celery_app import app
 
     # The reaper reports a lost broker in one line; Celery would add pages of advice.
     for library in ("celery.worker.consumer", "kombu"):
         logging.getLogger(library).setLevel(logging.CRITICAL + 1)
     app.WorkController(
         hostname=name,
-        queues=[jobs().wait_for_queue()],
+        queues=[hosting.wait_for_queue()],
         ready_callback=lambda consumer: consuming.set(),
         pool_cls="solo",
         concurrency=1,
@@ -44,6 +49,7 @@ def work(name: str, stop: threading.Event) -> NoReturn:
 
 
 def _keep_beating(name: str, runner: Runner, consuming: threading.Event, stop: threading.Event) -> None:
+    """Renews the leases and the worker's presence, and ends the process when it must stop."""
     renew_at = 0.0
     try:
         while not stop.wait(PULSE_S):

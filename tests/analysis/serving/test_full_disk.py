@@ -48,10 +48,10 @@ def fill(disk, leave=0):
         file.truncate(file.tell() - leave)
 
 
-def sign_in(service):
+def sign_in(service, password=None):
     page = service.request("GET", "/sign-in/", signed_in=False)
     secret = re.search(r"csrftoken=(\w+)", page.headers["Set-Cookie"])[1]
-    form = urlencode({"username": "admin", "password": service.password, "csrfmiddlewaretoken": secret})
+    form = urlencode({"username": "admin", "password": password or service.password, "csrfmiddlewaretoken": secret})
     headers = {"Cookie": f"csrftoken={secret}", "Content-Type": "application/x-www-form-urlencoded"}
     return service.request("POST", "/sign-in/", signed_in=False, body=form, headers=headers)
 
@@ -76,12 +76,12 @@ def test_it_answers_507_loses_nothing_and_recovers_without_a_restart(service, ne
     answer = upload(service, "/api/v1/profiles/", log)
     assert (answer.status_code, answer.json()["errors"]) == (507, [])
     assert "The disk is full (no space left on device)" in answer.json()["detail"]
-    assert len(list(service.disk.glob("uploads/*/*"))) == 1
+    assert len(list(service.disk.glob("uploads/profiles/*"))) == 1
 
     # Room for a file, and then none for its row.
     fill(service.disk, leave=4096)
     assert service.upload("/api/v1/profiles/", {"name": "Refused"}, DUTY).status_code == 507
-    assert len(list(service.disk.glob("uploads/*/*"))) == 1
+    assert len(list(service.disk.glob("uploads/profiles/*"))) == 1
 
     fill(service.disk)
     answers = [
@@ -90,9 +90,8 @@ def test_it_answers_507_loses_nothing_and_recovers_without_a_restart(service, ne
         service.request("POST", f"/api/v1/profiles/{kept}/select/"),
         service.request("POST", "/api/v1/jobs/", {"kind": "probe", "input": {}}),
         service.request("PATCH", "/api/v1/reducers/RV-42N/", {"mass_kg": 7}),
-        sign_in(service),
     ]
-    assert [(answer.status_code, "The disk is full" in answer.text) for answer in answers] == [(507, True)] * 6
+    assert [(answer.status_code, "The disk is full" in answer.text) for answer in answers] == [(507, True)] * 5
     assert service.request("POST", "/api/v1/select/", REQUEST, signed_in=False).json()["recommended"]
     assert service.request("GET", "/healthz").status_code == 200
     ready = service.request("GET", "/readyz")
@@ -110,6 +109,25 @@ def test_it_answers_507_loses_nothing_and_recovers_without_a_restart(service, ne
     wait_for(lambda: service.readiness()["status"] == "ok", service.readiness)
     assert service.server.family() == processes
     assert "Traceback" not in service.output
+
+
+def test_a_full_site_can_be_used_to_make_room_and_still_counts_wrong_passwords(service):
+    log = b"time_s,speed_rpm,torque_nm\n" + b"".join(b"%d,10,100\n" % second for second in range(200_000))
+    large = upload(service, "/api/v1/profiles/", log).json()["id"]
+    small = service.request("POST", "/api/v1/profiles/", {"name": "Small", **REQUEST}).json()["id"]
+    selection = service.request("POST", f"/api/v1/profiles/{small}/select/").json()["id"]
+
+    fill(service.disk)
+    assert sign_in(service).status_code == 302
+    fill(service.disk)
+    assert service.request("DELETE", f"/api/v1/selections/{selection}/").status_code == 204
+    fill(service.disk)
+    assert [sign_in(service, "guess").status_code for _ in range(11)] == [200] * 10 + [429]
+    fill(service.disk)
+    assert service.request("POST", "/api/v1/profiles/", {"name": "Refused", **REQUEST}).status_code == 507
+    assert service.request("DELETE", f"/api/v1/profiles/{large}/").status_code == 204
+
+    assert service.request("POST", "/api/v1/profiles/", {"name": "Fits now", **REQUEST}).status_code == 201
 
 
 @pytest.mark.storm

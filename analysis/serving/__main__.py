@@ -1,4 +1,4 @@
-"""A supervised child: `python -m rvselect.serving web HOST PORT`, or `… worker NAME`."""
+"""A supervised child: `python -m analysis.serving web HOST PORT`, or `… worker NAME`."""
 
 import os
 import signal
@@ -6,11 +6,11 @@ import sys
 import threading
 import time
 
-from rvselect.serving import PULSE_S
+from analysis.serving import PULSE_S
 
 
 def start_pulse() -> threading.Event:
-    """Take over standard output for the pulse. The event is set once the supervisor no longer listens."""
+    """Starts the pulse on standard output, and returns an event that is set once the supervisor no longer listens."""
     pipe = os.dup(1)
     os.dup2(2, 1)
     stop = threading.Event()
@@ -36,11 +36,11 @@ def main(role: str, *arguments: str) -> None:
 
     django.setup()
     if role == "web":
-        from rvselect.serving.web import serve
+        from analysis.serving.web import serve
 
         serve(arguments[0], int(arguments[1]), stop)
     else:
-        from rvselect.serving.worker import work
+        from analysis.serving.worker import work
 
         work(arguments[0], stop)
 

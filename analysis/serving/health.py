@@ -5,11 +5,12 @@ from typing import Any
 from django.conf import settings
 from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
+from django.urls import path
 from django.views.decorators.http import require_safe
 
+from analysis.jobs import hosting
+from analysis.serving import presence
 from rvselect import __version__, disk
-from rvselect.serving import presence
-from rvselect.serving.jobs import jobs
 
 FAULTS = {
     "database": "The database does not answer.",
@@ -21,6 +22,7 @@ FAULTS = {
 
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
+    """Says whether the database answers, with one query."""
     try:
         with connection.cursor() as cursor:
             # A real table: SQLite answers a bare SELECT 1 without reading its file.
@@ -32,11 +34,19 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 @require_safe
 def readyz(request: HttpRequest) -> JsonResponse:
-    """Anyone may ask, so it names no host, path or job. What cannot be known without the database is null."""
+    """Says how the database, the disk, the broker and the workers are.
+
+    Anyone may ask, so it names no host, path or job. What cannot be known without the database is null.
+    """
+    workers: int | None
+    queue: hosting.Backlog | None
+    broker: bool | None
     try:
-        workers, queue, broker = presence.count(), jobs().backlog(), jobs().broker_answers()
+        workers = presence.count()
+        queue = hosting.backlog()
+        broker = hosting.broker_answers()
     except Error:
-        workers, queue, broker = None, None, None
+        workers = queue = broker = None
     free_mb = disk.free_mb()
     checks: dict[str, dict[str, Any]] = {
         "database": {"ok": queue is not None},
@@ -52,3 +62,9 @@ def _answer(faults: list[str], **more: Any) -> JsonResponse:
         {"status": "unavailable", "detail": " ".join(faults)} if faults else {"status": "ok", "version": __version__}
     )
     return JsonResponse(state | more, status=503 if faults else 200, headers={"Cache-Control": "no-store"})
+
+
+urlpatterns = [
+    path("healthz", healthz, name="healthz"),
+    path("readyz", readyz, name="readyz"),
+]

@@ -19,6 +19,7 @@ LOG = "time_s,speed_rpm,torque_nm\n" + "".join(f"{row / 100},{10 + row % 5},{100
 
 
 def warm_up(application: Any) -> None:
+    """Makes a selection, a plot, a page and an API answer, and throws them away."""
     request = example_request("indexing")
     for result in (run_selection({}, io.BytesIO(LOG.encode())), run_selection(request)):
         plots.svg(duty_plot(result.curve, result.answer["duty"]))

@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.db import DataError
+from django.db import Error as DatabaseError
 from django.http import HttpRequest, HttpResponse
 from django.middleware import common
 from django_htmx.http import HttpResponseClientRedirect
@@ -14,11 +16,11 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed, Throttled
 from rest_framework.request import Request
 
-from rvselect import storage
+from rvselect import disk, storage
 from rvselect.api import upload_limit
 from rvselect.database import describe_outage, is_outage
 from rvselect.errors import InputError, TooLargeError
-from rvselect.refusals import body_too_large, is_api, refuse, unavailable
+from rvselect.web.refusals import body_too_large, is_api, refuse, unavailable
 
 logger = logging.getLogger(__name__)
 
@@ -26,12 +28,41 @@ MB = 2**20
 FORM_ALLOWANCE = 64 * 1024
 """Room for the fields and boundaries around a file that is just at the limit."""
 OPEN_VIEWS = {"healthz", "readyz", "sign-in", "sign-out", "api-token", "admin:login"}
+DOORS = ("/sign-in/", "/sign-out/", "/admin/login/", "/api/v1/token/")
 
 
 class CommonMiddleware(common.CommonMiddleware):
     def should_redirect_with_slash(self, request: HttpRequest) -> bool:
-        """A redirect would turn a POST into a GET and lose its body. The 404 says what to add instead."""
+        """Redirects only a GET or HEAD.
+
+        A redirect would turn a POST into a GET and lose its body. The 404 says what to add instead.
+        """
         return request.method in ("GET", "HEAD") and super().should_redirect_with_slash(request)
+
+
+class RoomToMakeRoom:
+    """Lends the disk's reserve to requests that sign in or delete, so that a full site can be used to make room.
+
+    It stands outside the session's middleware, which writes last.
+    """
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        if not _makes_room(request):
+            return self.get_response(request)
+        with disk.using_reserve():
+            return self.get_response(request)
+
+
+def _makes_room(request: HttpRequest) -> bool:
+    """Returns whether a request signs in or deletes. The admin deletes many rows by a POST to their list."""
+    if request.method != "POST":
+        return request.method == "DELETE"
+    path = request.path_info
+    is_admin_list = path.startswith("/admin/") and path.count("/") == 4
+    return path in DOORS or path.endswith("/delete/") or is_admin_list
 
 
 class Gate:
@@ -41,14 +72,15 @@ class Gate:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        storage.written.set(written := set[str]())
-        with upload_limit.of_sender(request):
+        with upload_limit.of_sender(request), storage.journal() as journal:
             response = _refuse_text(request) or _refuse_size(request) or self.get_response(request)
-        if written and response.status_code >= 400:
-            storage.discard_unused(written)
+            if journal.names and response.status_code >= 400:
+                with suppress(DatabaseError, OSError):
+                    storage.discard_unused(journal.names)
         return response
 
     def process_view(self, request: HttpRequest, *view: Any) -> HttpResponse | None:
+        """Turns strangers away from a site that is for signed-in users only."""
         if not settings.SIGN_IN_ONLY:
             return None
         name = request.resolver_match.view_name if request.resolver_match else ""
@@ -57,10 +89,12 @@ class Gate:
         if is_api(request) and name != "api-docs":
             return _unauthorised(request, "This site is for signed-in users. Send a valid token.")
         if htmx := getattr(request, "htmx", None):
-            return HttpResponseClientRedirect(redirect_to_login(htmx.current_url_abs_path or "/").url)
+            page = htmx.current_url_abs_path or settings.LOGIN_REDIRECT_URL
+            return HttpResponseClientRedirect(redirect_to_login(page).url)
         return redirect_to_login(request.get_full_path())
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        """Answers for a limit, bad input or an outage that a view raised."""
         if isinstance(error, Throttled):
             return refuse(request, 429, str(error.detail), {"Retry-After": str(getattr(error, "wait", None) or 1)})
         if isinstance(error, InputError):
@@ -75,7 +109,10 @@ class Gate:
 
 
 def _refuse_text(request: HttpRequest) -> HttpResponse | None:
-    """PostgreSQL cannot even look for a NUL, and a client's choice of codec could spell one another way."""
+    """Returns a refusal for an address that holds a NUL, and forces the request's encoding to UTF-8.
+
+    PostgreSQL cannot even look for a NUL, and a client's choice of codec could spell one another way.
+    """
     if request.encoding:
         request.encoding = settings.DEFAULT_CHARSET
     if "\0" in request.COOKIES.get(settings.SESSION_COOKIE_NAME, ""):
@@ -86,7 +123,7 @@ def _refuse_text(request: HttpRequest) -> HttpResponse | None:
 
 
 def _refuse_size(request: HttpRequest) -> HttpResponse | None:
-    """Decided from the headers alone, before any of the body is read."""
+    """Returns a refusal for a body past its limit, from the headers alone."""
     declared = request.META.get("CONTENT_LENGTH")
     if not declared:
         if "HTTP_TRANSFER_ENCODING" in request.META:
@@ -110,7 +147,10 @@ def _refuse_size(request: HttpRequest) -> HttpResponse | None:
 
 
 def _signed_in(request: HttpRequest) -> bool:
-    """By session or, in the API, by token. The REST framework looks at a token only inside the view, which is late."""
+    """Returns whether the request has a user, by session or, in the API, by token.
+
+    The REST framework looks at a token only inside the view, which is too late.
+    """
     if request.user.is_authenticated:
         return True
     try:

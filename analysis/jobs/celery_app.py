@@ -13,7 +13,7 @@ TIMEOUT_S = 3
 
 
 def open_embedded_broker() -> sqlite3.Connection:
-    """The SQLite transport's file. Messages can be sent again, so they need not survive a power cut."""
+    """Opens the SQLite transport's file. Messages can be sent again, so they need not survive a power cut."""
     connection = sqlite3.connect(settings.DATA_DIR / "broker.sqlite3", timeout=30, check_same_thread=False)
     connection.execute("PRAGMA journal_mode=WAL")
     connection.execute("PRAGMA synchronous=NORMAL")
@@ -21,7 +21,10 @@ def open_embedded_broker() -> sqlite3.Connection:
 
 
 def _verified(url: str) -> str:
-    """Unless told otherwise, kombu accepts any certificate. Options in the URL win, and would displace any others."""
+    """Returns a broker's URL with the options that verify its certificate.
+
+    Unless told otherwise, kombu accepts any certificate. Options in the URL win, and would displace any others.
+    """
     parts = urlsplit(url)
     if parts.scheme != "rediss":
         return url
@@ -32,9 +35,10 @@ def _verified(url: str) -> str:
 
 
 def _broker() -> dict[str, Any]:
+    """Returns Celery's settings for the site's broker."""
     if not settings.BROKER_URL:
         return {
-            "broker_transport": "rvselect.serving.sqlite_transport:Transport",
+            "broker_transport": "analysis.jobs.sqlite_transport:Transport",
             # `creator` opens the file, so the data folder's path need not be spelled as a URL.
             "broker_url": "sqlite:///embedded",
             "broker_transport_options": {"creator": open_embedded_broker, "max_retries": 0},

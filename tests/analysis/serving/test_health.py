@@ -11,9 +11,9 @@ from django.utils import timezone
 
 from analysis.jobs import broker, services, states
 from analysis.models import Job
+from analysis.serving import presence
 from rvselect import disk
 from rvselect.models import LiveWorker
-from rvselect.serving import presence
 from tests.support.jobs import messages  # noqa: F401
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("messages")]

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from tests.rvselect.serving.conftest import probing_service
+from tests.analysis.serving.conftest import probing_service
 from tests.support.service import ROOT, alive, wait_for
 
 pytestmark = [pytest.mark.process, pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")]

@@ -15,7 +15,10 @@ LOOPBACK = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def free_address(host: str, port: int) -> tuple[str, int]:
-    """The IP address and port to bind. granian would share a port that is taken with no complaint, so try it first."""
+    """Returns the IP address and port to bind, or raises `InputError` if they are taken.
+
+    granian would share a port that is taken with no complaint, so this tries it first.
+    """
     if not 0 <= port <= 65535:
         raise InputError("Must be between 0 and 65535.", "--port")
     try:
@@ -43,6 +46,7 @@ def free_address(host: str, port: int) -> tuple[str, int]:
 
 
 def answers(address: str, port: int) -> bool:
+    """Returns whether the site answers at this address."""
     try:
         with closing(http.client.HTTPConnection(LOOPBACK.get(address, address), port, timeout=1)) as connection:
             connection.request("GET", "/healthz")
@@ -52,5 +56,6 @@ def answers(address: str, port: int) -> bool:
 
 
 def browser_url(host: str, port: int) -> str:
+    """Returns the address to open in a browser on this machine."""
     host = LOOPBACK.get(host, host)
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"

@@ -8,7 +8,10 @@ from django.http import HttpRequest
 
 
 def client_address(request: HttpRequest) -> str:
-    """The peer's address or, behind proxies, the one that the outermost saw. Entries before that are hearsay."""
+    """Returns the peer's address or, behind proxies, the one that the outermost saw.
+
+    Entries of X-Forwarded-For before that one are the client's own word.
+    """
     address = request.META.get("REMOTE_ADDR", "")
     if settings.PROXY_COUNT:
         hops = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
@@ -19,8 +22,12 @@ def client_address(request: HttpRequest) -> str:
 
 @lru_cache(maxsize=1024)
 def _network(text: str) -> str:
-    """Drops a port. An IPv6 client counts as its /64, since it may use any address in it."""
-    host = text[1:].partition("]")[0] if text.startswith("[") else text.split(":")[0] if text.count(":") == 1 else text
+    """Returns an address without its port. An IPv6 client counts as its /64, since it may use any address in it."""
+    host = text
+    if text.startswith("["):
+        host = text[1:].partition("]")[0]
+    elif text.count(":") == 1:
+        host = text.partition(":")[0]
     try:
         address = ipaddress.ip_address(host)
     except ValueError:

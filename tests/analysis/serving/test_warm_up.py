@@ -2,7 +2,7 @@ from django.core.signals import request_finished, request_started
 from django.db import close_old_connections, connection
 from django.test.utils import CaptureQueriesContext
 
-from analysis.warm_up import warm_up
+from analysis.serving.warm_up import warm_up
 from rvselect.wsgi import application
 
 

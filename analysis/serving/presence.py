@@ -12,6 +12,7 @@ from rvselect.models import LiveWorker
 
 
 def renew(name: str) -> None:
+    """Notes that a worker is there, for one more lease."""
     until = Now() + timedelta(seconds=settings.JOB_LEASE_S)
     try:
         if not LiveWorker.objects.filter(name=name).update(until=until):
@@ -22,9 +23,11 @@ def renew(name: str) -> None:
 
 
 def withdraw(name: str) -> None:
+    """Notes that a worker has gone."""
     with suppress(DatabaseError):
         LiveWorker.objects.filter(name=name).delete()
 
 
 def count() -> int:
+    """Counts the workers that are there, on all machines."""
     return LiveWorker.objects.filter(until__gt=Now()).count()

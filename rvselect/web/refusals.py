@@ -29,6 +29,7 @@ def is_api(request: HttpRequest) -> bool:
 
 
 def refuse(request: HttpRequest, status: int, message: str, headers: dict[str, str] | None = None) -> HttpResponse:
+    """Returns an error answer: JSON under /api/, and a page elsewhere."""
     if is_api(request):
         return JsonResponse({"detail": message, "errors": []}, status=status, headers=headers)
     context = {"title": TITLES.get(status, HTTPStatus(status).phrase), "status": status, "message": message}
@@ -44,6 +45,7 @@ def body_too_large(request: HttpRequest) -> HttpResponse:
 
 
 def unavailable(request: HttpRequest, outage: BaseException | None) -> HttpResponse:
+    """Returns a 507 for a full disk, and a 503 for any other outage."""
     if is_full(outage):
         advice = "What was stored before is safe. Try again when the site's admin has made room."
         return refuse(request, 507, f"{describe_shortage(outage)} {advice}")
@@ -51,6 +53,7 @@ def unavailable(request: HttpRequest, outage: BaseException | None) -> HttpRespo
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answers for a request that Django itself refuses."""
     if is_full(exception):  # Django takes a session that cannot be saved for one that was deleted.
         return unavailable(request, exception)
     match exception:
@@ -71,6 +74,7 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Answers for a form with no valid CSRF token."""
     message = "The form has expired or came from another site. Allow cookies, go back, reload the page and try again."
     if request.META.get("HTTP_ORIGIN", "").startswith("https:") and not request.is_secure():
         message += " If this site is behind a TLS proxy, its admin must set RVSELECT_BEHIND_TLS_PROXY."
@@ -78,6 +82,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answers 404, and in the API says what to try."""
     if not is_api(request):
         return refuse(request, 404, "There is nothing at this address, or it belongs to another user.")
     if not request.resolver_match and is_valid_path(f"{request.path_info}/"):
@@ -86,6 +91,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    """Answers for an error that nothing caught."""
     if is_outage(sys.exception()):
         return unavailable(request, sys.exception())
     return refuse(request, 500, "The server could not finish this request. Its log says why.")

@@ -9,14 +9,16 @@ import subprocess
 import sys
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from django.conf import settings
 from django.db import connection
 
-from rvselect.serving import PULSE_S, REPLACE_ME, presence
-from rvselect.serving.jobs import jobs
+from analysis.jobs import hosting
+from analysis.jobs.reaper import keep_reaping
+from analysis.serving import PULSE_S, REPLACE_ME, housekeeping, presence
 
 STARTING_TICK_S = 0.05
 STOP_S = 6
@@ -29,8 +31,8 @@ ONE_THREAD = dict.fromkeys(
 logger = logging.getLogger("rvselect.jobs")
 
 
-class Child:
-    """A place that one process after another fills."""
+class Child(ABC):
+    """Runs one child process, and restarts it when it dies."""
 
     title = ""
     # Each of numpy's temporary arrays would be mapped afresh and given back, at a page fault for every 4 kB.
@@ -40,16 +42,24 @@ class Child:
         self.process: subprocess.Popen[bytes] | None = None
         self.deaths = 0
         self._stopping = False
-        self._silent_s = self._pause = self._started = self._start_at = 0.0
+        self._silent_s = 0.0
+        self._pause = 0.0
+        self._started = 0.0
+        self._start_at = 0.0
 
+    @abstractmethod
     def arguments(self) -> list[str]:
-        raise NotImplementedError
+        """Returns the role and the arguments of the next process."""
 
+    @abstractmethod
     def ended(self, cause: str | None) -> None:
-        """Called after each process, with how it died, or None if it was meant to end."""
+        """Clears up after a process. `cause` says how it died, and is None if it was meant to end."""
 
     def tend(self, tick_s: float) -> None:
-        """Silence is counted in the pauses between calls, so that a computer's sleep does not add to it."""
+        """Starts the process when it is due, and replaces it if it has died or fallen silent.
+
+        Silence is counted in the pauses between calls, so that a computer's sleep does not add to it.
+        """
         if self.process is None:
             if time.monotonic() >= self._start_at:
                 self._start()
@@ -68,6 +78,7 @@ class Child:
             self.process.terminate()
 
     def finish(self, by: float) -> None:
+        """Waits for the process to end, and kills it at the time `by`."""
         if self.process is not None:
             try:
                 self.process.wait(max(by - time.monotonic(), 0))
@@ -79,23 +90,28 @@ class Child:
     def _start(self) -> None:
         # -P and the path make the child import the same code as this process, whatever the current folder holds.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "rvselect.serving", *self.arguments()],
+            [sys.executable, "-P", "-m", "analysis.serving", *self.arguments()],
             env=self.allocator | dict(os.environ) | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             bufsize=0,
         )
-        self._started, self._silent_s = time.monotonic(), 0
+        self._started = time.monotonic()
+        self._silent_s = 0
         threading.Thread(target=self._listen, args=(self.process,), daemon=True).start()
 
     def _listen(self, process: subprocess.Popen[bytes]) -> None:
+        """Resets the time of silence at each pulse."""
         assert process.stdout
         with process.stdout as pulse:
             while not self._stopping and pulse.read(1024):
                 self._silent_s = 0
 
     def _replace(self, cause: str | None) -> None:
-        """Pause longer after each early death, so that a child that cannot start does not spin."""
+        """Plans the next start.
+
+        The pause grows after each early death, so that a child that cannot start does not spin.
+        """
         self.process = None
         self.deaths += 1
         steady = time.monotonic() - self._started > STEADY_S
@@ -113,10 +129,15 @@ class WebServer(Child):
 
     def __init__(self, address: str, port: int) -> None:
         super().__init__()
-        self.address, self.port = address, port
+        self.address = address
+        self.port = port
 
     def arguments(self) -> list[str]:
         return ["web", self.address, str(self.port)]
+
+    def ended(self, cause: str | None) -> None:
+        if cause:
+            housekeeping.tidy()
 
 
 class Worker(Child):
@@ -128,21 +149,26 @@ class Worker(Child):
         return ["worker", self.name]
 
     def ended(self, cause: str | None) -> None:
-        jobs().release(self.name, cause)
+        hosting.release(self.name, cause)
         presence.withdraw(self.name)
         connection.close()
 
 
 def supervise(children: Sequence[Child], ready: Callable[[], bool]) -> None:
-    """Run the children and the reaper until Ctrl-C or SIGTERM. `ready` is called until it returns True."""
+    """Runs the children, the reaper and the housekeeping until Ctrl-C or SIGTERM.
+
+    `ready` is called until it returns True.
+    """
     signals: list[int] = []
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda number, frame: signals.append(number))
     if logger.level == logging.NOTSET and logger.getEffectiveLevel() == logging.WARNING:
         logger.setLevel(logging.INFO)
-    stop_reaper = threading.Event()
-    threading.Thread(target=jobs().keep_reaping, args=(stop_reaper,), daemon=True).start()
+    housekeeping.tidy()
+    stop_chores = threading.Event()
+    for chore in (keep_reaping, housekeeping.keep_tidying):
+        threading.Thread(target=chore, args=(stop_chores,), daemon=True).start()
     announced = False
     try:
         while not signals:
@@ -152,7 +178,7 @@ def supervise(children: Sequence[Child], ready: Callable[[], bool]) -> None:
             announced = announced or ready()
             time.sleep(tick_s)
     finally:
-        stop_reaper.set()
+        stop_chores.set()
         for child in children:
             child.ask_to_stop()
         by = time.monotonic() + STOP_S
@@ -161,6 +187,7 @@ def supervise(children: Sequence[Child], ready: Callable[[], bool]) -> None:
 
 
 def _cause(code: int) -> str:
+    """Returns in words how a process with this exit code ended."""
     with suppress(ValueError):
         return f"was killed by {signal.Signals(-code).name}"
     return f"crashed with exit code {code}"

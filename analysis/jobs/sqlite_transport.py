@@ -8,10 +8,11 @@ from typing import Any
 from kombu.transport import sqlalchemy
 from sqlalchemy.exc import OperationalError
 
-from rvselect.celery import open_embedded_broker
+from analysis.jobs.celery_app import open_embedded_broker
 from rvselect.disk import is_full
 
-IDLE_POLL_S, EAGER_POLL_S = 0.2, 0.01
+IDLE_POLL_S = 0.2
+EAGER_POLL_S = 0.01
 
 
 class Channel(sqlalchemy.Channel):
@@ -22,7 +23,10 @@ class Channel(sqlalchemy.Channel):
         return open_embedded_broker()
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
-        """kombu's poll locks the file and takes a millisecond or two, so it waits until the file has changed."""
+        """Takes the next message, but looks only if the file has changed.
+
+        kombu's own poll locks the file and takes a millisecond or two.
+        """
         version = queue, self._watcher.execute("PRAGMA data_version").fetchall()
         if version != self._empty_at:
             try:
@@ -42,7 +46,10 @@ class Transport(sqlalchemy.Transport):
     polling_interval = IDLE_POLL_S
 
     def drain_events(self, connection: Any, *args: Any, **options: Any) -> None:
-        """One message is often followed by another, as when a job spreads its next stage over the workers."""
+        """Waits for a message, and polls faster just after one.
+
+        One message is often followed by another, as when a job spreads its next stage over the workers.
+        """
         try:
             super().drain_events(connection, *args, **options)
         except TimeoutError:
