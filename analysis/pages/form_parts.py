@@ -35,6 +35,8 @@ class Group(Part):
     """A nested serializer. Left blank, it is left out of the request."""
 
     template = "group"
+    body = "forms/parts.html"
+    """The template that lays out its fields."""
 
     def __init__(self, field: serializers.Serializer, path: str, choices: Choices, default: Any = empty) -> None:
         super().__init__(field, path, default)

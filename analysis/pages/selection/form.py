@@ -1,68 +1,62 @@
 """The Select page's form: four ways to give a duty, of which one counts, and the conditions that they share."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 from django.http import QueryDict
+from rest_framework.fields import empty
 from rest_framework.serializers import Serializer
 
 from analysis.pages.form_inputs import Choices, Part
-from analysis.pages.form_parts import Fold, Group
-from analysis.pages.forms import Form
+from analysis.pages.form_parts import Group
+from analysis.pages.selection.conditions import SECTIONS as SECTIONS
+from analysis.pages.selection.conditions import ConditionsForm
+from analysis.pages.selection.conditions import catalog_choices as catalog_choices
 from analysis.pages.selection.mix import Products
-from analysis.selection.loads import Data
+from analysis.selection.records import TraceFields
 from analysis.selection.serializers import SelectionSerializer
-from analysis.selection.service import current_catalog
+from analysis.selection.trace_serializer import ROBOT_FIELDS
 from rvselect.errors import InputError
-from rvselect.mechanics.selection.families import FAMILIES
 
 WAYS = {"segments": "Segments", "mechanism": "Mechanism", "trace": "File", "mix": "Product mix"}
 MOTOR_SIDE = ("motor_ratio", "motor_efficiency")
-SECTIONS = {
-    "load": ("external_load", "max_tilt_arcmin"),
-    "bearing": ("bearing_load_factor", "min_static_safety"),
-    "stop": ("emergency_stop",),
-    "precision": (
-        "max_windup_arcmin",
-        "max_backlash_arcmin",
-        "max_lost_motion_arcmin",
-        "min_frequency_hz",
-        "load_inertia_kgm2",
-    ),
-    "motor": ("motor",),
-    "filters": ("filters", "rank_by", "limit"),
-}
 
 
-class SelectForm(Form):
-    """`way` is the duty that counts. The other two keep what was typed in them, and are left out of `data`."""
+class SelectForm(ConditionsForm):
+    """The Select page's form.
 
-    def __init__(self, initial: Data | None = None, posted: QueryDict | None = None, has_file: bool = False) -> None:
-        initial = initial or {}
-        shown = {name: value for name, value in initial.items() if name != "offset"}
-        super().__init__(_serializer(), shown, posted, catalog_choices())
+    `way` is the tab whose duty counts. The others keep what was typed in them, and are left out of `data`. `side` says
+    where a log was taken: at the `motor` or at the `output`.
+    """
+
+    def __init__(
+        self, initial: Mapping[str, Any] | None = None, posted: QueryDict | None = None, has_file: bool = False
+    ) -> None:
+        shown = {name: value for name, value in (initial or {}).items() if name != "offset"}
+        super().__init__(select_serializer(), shown, posted, catalog_choices())
         if posted is None:
-            self.way = (
-                "trace" if has_file else next((way for way in ("mechanism", "mix") if way in initial), "segments")
-            )
-            self.side = "motor" if "motor_ratio" in initial.get("trace", {}) else "output"
+            self.way = "trace" if has_file else next((way for way in ("mechanism", "mix") if way in shown), "segments")
+            self.side = "motor" if "motor_ratio" in shown.get("trace", {}) else "output"
         else:
             self.way = str(posted["way"]) if posted.get("way") in WAYS else "segments"
             self.side = "motor" if posted.get("side") == "motor" else "output"
-        self.folds = {name: Fold([self.fields[field] for field in fields]) for name, fields in SECTIONS.items()}
 
     def make_root(self, serializer: Serializer, choices: Choices) -> Group:
         root = super().make_root(serializer, choices)
         root.fields["mix"] = Products(root.fields["mix"])
         return root
 
-    def group(self, name: str) -> Group:
-        part = self.fields[name]
-        assert isinstance(part, Group)
-        return part
+    @property
+    def trace_parts(self) -> dict[str, Part]:
+        """The parts that say how to read the file, by name."""
+        trace = self.fields["trace"]
+        assert isinstance(trace, Group)
+        return trace.fields
 
     @property
     def unused(self) -> list[str]:
+        """The tabs that do not count."""
         return [name for name in WAYS if name != self.way]
 
     @property
@@ -70,48 +64,44 @@ class SelectForm(Form):
         return [part for name, part in self.fields.items() if name not in WAYS]
 
     @property
-    def file_mapping(self) -> Data:
-        return {name: value for name, value in super().data.get("trace", {}).items() if name not in MOTOR_SIDE}
+    def file_mapping(self) -> TraceFields:
+        """How to read the file's columns, wherever they were logged."""
+        return {name: value for name, value in self._typed_trace.items() if name not in MOTOR_SIDE}
 
     @property
-    def trace(self) -> Data:
+    def trace(self) -> TraceFields:
         """The mapping and the side. Raises `InputError` for motor-side data with no ratio."""
         if self.side == "output":
             return self.file_mapping
-        trace = super().data.get("trace", {})
-        if "motor_ratio" not in trace:
+        if "motor_ratio" not in self._typed_trace:
             raise InputError("Motor-side data needs the ratio from motor to output.", "trace.motor_ratio")
-        return trace
+        return self._typed_trace
 
     @property
-    def data(self) -> Data:
+    def _typed_trace(self) -> TraceFields:
+        trace = self.fields["trace"].value()
+        return {} if trace is empty else trace
+
+    @property
+    def data(self) -> dict[str, Any]:
         data = {name: value for name, value in super().data.items() if name not in self.unused}
         if self.way == "trace":
             data["trace"] = self.trace
-        elif self.way != "segments":
-            data.setdefault(self.way, {} if self.way == "mechanism" else [])
+        elif self.way == "mechanism":
+            data.setdefault("mechanism", {})
+        elif self.way == "mix":
+            data.setdefault("mix", [])
         for duty in (data, *data.get("mix", ())):
             if duty.get("mechanism", {}).get("kind") == "inertia":
-                duty["mechanism"].pop("bodies", None)
+                duty["mechanism"].pop("bodies", None)  # the page hides them
         return data
 
 
 @cache
-def _serializer() -> SelectionSerializer:
-    """Building its fields costs more than the rest of a form, which only reads them."""
-    return SelectionSerializer()
-
-
-def catalog_choices() -> Choices:
-    rows = [row for row in current_catalog().rows if not row["retired"]]
-
-    def names(key: str) -> list[tuple[Any, str]]:
-        return [(name, name) for name in sorted({row[key] for row in rows if row[key]})]
-
-    return {
-        **{f"{start}mechanism.move.returns": [(True, "Yes"), (False, "No")] for start in ("", "mix[].")},
-        "motor.input_stage_series": names("series"),
-        "filters.series": names("series"),
-        "filters.makers": names("maker"),
-        "filters.families": [(name, family.label) for name, family in FAMILIES.items()],
-    }
+def select_serializer() -> SelectionSerializer:
+    """Returns the page's one serializer. Building its fields costs more than the rest of a form."""
+    serializer = SelectionSerializer()
+    trace: Any = serializer.fields["trace"]
+    for name in ROBOT_FIELDS:
+        del trace.fields[name]
+    return serializer

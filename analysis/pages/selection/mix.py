@@ -7,14 +7,16 @@ from typing import Any
 from django.http import QueryDict
 from rest_framework.fields import empty
 
+from analysis.handover import covers
 from analysis.pages.form_parts import Group, Rows
+from analysis.selection.serializers import MOST_MIX_PARTS
 
 DUTIES = ("segments", "mechanism")
 _INDEX = re.compile(r"mix\[([0-9]{1,6})\]\.")
 
 
 class Products(Rows):
-    """`ways` has each product's way of giving its duty. A blank product stays in the form, and out of the request."""
+    """A mix's products, each as a fieldset. `ways` has each one's way of giving its duty."""
 
     template = "products"
     item_name = "product"
@@ -29,10 +31,10 @@ class Products(Rows):
         return list(zip(self.rows, self.ways, strict=True))
 
     def _fits(self, count: int) -> bool:
-        return count <= self.field.max_length + 1  # type: ignore[attr-defined]
+        return count <= MOST_MIX_PARTS + 1
 
     def _new_row(self) -> Group:
-        """The products' tables share the room of one."""
+        """Returns a blank product. The products' tables share the room of one."""
         row = super()._new_row()
         for part in row.walk():
             if isinstance(part, Rows):
@@ -45,24 +47,27 @@ class Products(Rows):
         self.ways = ["segments" if row.fields["mechanism"].value() is empty else "mechanism" for row in self.rows]
 
     def read(self, posted: QueryDict, name: str) -> None:
-        products = sorted(_by_product(posted).items())[: self.field.max_length + 1]  # type: ignore[attr-defined]
+        """Takes every product that was sent, blank ones too. One past the limit is enough for a refusal."""
+        products = sorted(_by_product(posted).items())[: MOST_MIX_PARTS + 1]
         self.count = len(products)
         for index, own in products:
             self.rows.append(self._new_row())
             self.rows[-1].read(own, f"{name}[{index}]")
             self.ways.append("mechanism" if posted.get(f"{name}[{index}].way") == "mechanism" else "segments")
 
-    def value(self) -> Any:
-        return [{} if (value := row.value()) is empty else value for row in self.rows] or empty
 
+def with_product_change(posted: QueryDict) -> QueryDict:
+    """Returns the form after its button `product` was pressed: `split`, `add WAY`, `copy INDEX` or `remove INDEX`.
 
-def rearranged(posted: QueryDict) -> QueryDict:
-    """The form after its button `product` was pressed: `split`, `add WAY`, `copy INDEX` or `remove INDEX`."""
+    `split` copies the duty of the open tab: twice to begin a mix, and once into a mix that has products.
+    """
     action, _, what = str(posted["product"]).partition(" ")
-    changed, free = posted.copy(), max(_by_product(posted), default=-1) + 1
+    changed = posted.copy()
+    products = _by_product(posted)
+    free = max(products, default=-1) + 1
     way = str(posted.get("way"))
     if action == "split" and way in DUTIES:
-        for index in (free, free + 1):
+        for index in [free] if products else [0, 1]:
             _copy(changed, way, f"mix[{index}].{way}")
             changed[f"mix[{index}].way"] = way
     elif action == "add" and what in DUTIES:
@@ -79,6 +84,7 @@ def rearranged(posted: QueryDict) -> QueryDict:
 
 
 def _by_product(posted: QueryDict) -> dict[int, QueryDict]:
+    """Returns each product's share of what was posted, by its index."""
     products: dict[int, QueryDict] = defaultdict(lambda: QueryDict(mutable=True))
     for name, values in posted.lists():
         if found := _INDEX.match(name.removeprefix("example:")):
@@ -87,8 +93,8 @@ def _by_product(posted: QueryDict) -> dict[int, QueryDict]:
 
 
 def _copy(posted: QueryDict, source: str, target: str) -> None:
-    """An example's values stay marked as such in the copy."""
+    """Copies every control at or below one path to another. An example's values stay marked as such."""
     for name, values in list(posted.lists()):
         for mark in ("", "example:"):
-            if name.startswith((f"{mark}{source}.", f"{mark}{source}[")):
+            if covers(mark + source, name):
                 posted.setlist(mark + target + name.removeprefix(mark + source), list(values))

@@ -39,6 +39,9 @@ function showStep(page) {
   htmx.swap("#file-step", page, { swapStyle: "outerHTML" }, { select: "#file-step" });
   for (const id of open) document.getElementById(id)?.toggleAttribute("open", true);
   failure.hidden = true;
+  // It was about the file as it was last described.
+  document.getElementById("error-summary")?.remove();
+  storeForm();
 }
 
 // The server would refuse a file that is too large, but only after the browser had begun to send it.
@@ -54,6 +57,8 @@ function isTooLarge(input) {
 fileTab.addEventListener("input", () => edits++);
 fileTab.addEventListener("change", ({ target }) => {
   if (target.type === "file" && isTooLarge(target)) return;
+  // Files and a folder have an input each, and the last choice counts.
+  if (target.type === "file") for (const other of fileTab.querySelectorAll("[type=file]")) if (other !== target) other.value = "";
   edits++;
   readFile();
 });

@@ -7,12 +7,13 @@ document.addEventListener(
   (event) => {
     const text = event.clipboardData.getData("text/plain").trim();
     const hasWords = /\p{L}/u.test(text.replace(/\de[+-]?\d/gi, ""));
-    if (!event.target.closest?.("#way-segments table") || !hasWords || !/[\r\n]/.test(text)) return;
+    const table = event.target.closest?.('#select-form [data-rows$="segments"]');
+    if (!table || !hasWords || !/[\r\n]/.test(text)) return;
     event.preventDefault();
     const form = event.target.form;
-    htmx.ajax("POST", form.action, {
-      source: form, values: { pasted: text }, target: "#way-segments", select: "#way-segments", swap: "outerHTML",
-    });
+    const tab = `#${table.closest(".way").id}`;
+    const values = { pasted: text, "pasted-into": table.dataset.rows };
+    htmx.ajax("POST", form.action, { source: form, values, target: tab, select: tab, swap: "outerHTML" });
   },
   true,
 );
@@ -21,9 +22,19 @@ document.addEventListener("click", ({ target }) => {
   for (const control of target.closest("[data-clear]")?.parentElement.querySelectorAll("input, select") ?? []) {
     unmark(control);
     blank(control);
+    if (control.matches("[type=radio][value=none]")) control.checked = true;
   }
   if (target.matches("dialog")) target.close();
 });
+
+// An application's button looks pressed while the fields hold its values.
+function showApplication() {
+  for (const button of document.querySelectorAll(".applications [data-fill]")) {
+    const values = Object.entries(JSON.parse(button.dataset.fill));
+    button.ariaPressed = values.every(([name, text]) => button.form.elements[name]?.value === text);
+  }
+}
+for (const name of ["input", "pageshow"]) window.addEventListener(name, showApplication);
 
 // The example's conditions belong to its duty: they leave with its tab, and come back with it.
 function followExample() {
@@ -38,8 +49,11 @@ function followExample() {
       else if (control.type === "checkbox") control.checked = control.defaultChecked;
       else control.value = mark.value;
     }
+    const motor = mark.closest(".motor");
+    if (motor && ![...motor.querySelectorAll("input[type=text]")].some(({ value }) => value)) motor.querySelector("[value=none]").checked = true;
+    else if (motor && shown) [...motor.querySelectorAll("[type=radio]")].find((way) => way.defaultChecked).checked = true;
     const fold = mark.closest(".option");
-    if (fold) fold.open = !!fold.querySelector("input:checked") || [...fold.querySelectorAll("input[type=text]")].some(({ value }) => value);
+    if (fold) fold.open = !!fold.querySelector("input:checked:not([value=none])") || [...fold.querySelectorAll("input[type=text]")].some(({ value }) => value);
   }
 }
 document.addEventListener("change", ({ target }) => {

@@ -88,18 +88,56 @@ function paste(event) {
   if (!start || !/[\t\r\n]/.test(text) || event.defaultPrevented) return;
   event.preventDefault();
   const body = start.parentElement;
-  const column = cellsOf(start).indexOf(event.target);
-  const lines = text.split(/\r\n?|\n/).filter((line) => line.trim()).map((line) => line.split("\t"));
-  // A pasted heading stays in the table, to be refused there: its units may not be those of the columns.
+  const lines = text.split(/\r\n?|\n/).filter((line) => line.trim()).map((line) => line.split("\t").map((cell) => cell.trim()));
+  const hasHeadings = !lines[0].some(isNumber) && lines.slice(1).some((line) => line.some(isNumber));
+  const columns = hasHeadings ? columnsByHeading(start, lines.shift()) : columnsFrom(event.target, start);
+  if (!columns) return;
   lines.forEach((values, offset) => {
     const row = body.rows[start.sectionRowIndex + offset];
     if (row === body.lastElementChild) addRow(body);
-    cellsOf(row).slice(column, column + values.length).forEach((control, index) => enter(control, values[index].trim()));
+    columns.slice(0, values.length).forEach(({ index, unit }, place) => {
+      const control = controlOf(row.cells[index]);
+      const value = values[place];
+      if (control) enter(control, optionFor(control, value) ?? (unit && /\d$/.test(value) ? `${value} ${unit}` : value));
+    });
   });
-  const room = cellsOf(start).length - column;
-  if (lines.some((values) => values.slice(room).some((value) => value.trim()))) {
-    showFailure(`Only the first ${room} of the pasted columns fit. Check that they are the right ones.`);
+  const unfolder = body.closest("[data-rows]").querySelector("[data-unfold]");
+  if (unfolder && columns.some(({ index }) => start.cells[index]?.matches(".folded"))) unfolder.checked = true;
+  if (lines.some((values) => values.slice(columns.length).some(Boolean))) {
+    showFailure(`Only the first ${columns.length} of the pasted columns fit. Check that they are the right ones.`);
   }
+}
+
+const isNumber = (text) => /^[-+−]?[.,]?\d/.test(text);
+const folded = (text) => text.toLowerCase().replace(/[^\p{L}\d]/gu, "");
+const controlOf = (cell) => cell?.querySelector("input:not([type=hidden]), select, textarea");
+
+// A drop-down takes an option's label as well as its value, and a tick box takes "yes".
+function optionFor(control, text) {
+  if (control.type === "checkbox") return String(/^(true|yes|y|x|1)$/i.test(text));
+  if (!control.options) return null;
+  const known = [...control.options].find(({ value, label }) => [folded(value), folded(label)].includes(folded(text)));
+  if (!known) control.add(new Option(text)); // The server refuses it by name.
+  return known?.value ?? text;
+}
+
+const columnsFrom = (control, row) => cellsOf(row).slice(cellsOf(row).indexOf(control)).map((cell) => ({ index: cell.closest("td").cellIndex }));
+
+// Headings such as "Mass (lb)" say which column is which, and in what unit. If one is unknown, nothing is pasted.
+function columnsByHeading(row, headings) {
+  const table = row.closest("table");
+  const labelAt = (index) => table.tHead.rows[0].cells[index].firstChild.textContent.trim();
+  const indices = [...row.cells].filter(controlOf).map((cell) => cell.cellIndex);
+  const namesAt = (index) => [labelAt(index), controlOf(row.cells[index]).name.split(".").pop()].map(folded);
+  const columns = headings.map((heading) => {
+    const [, name, unit] = heading.match(/^(.*?)\s*[([](.*)[)\]]$/) ?? [null, heading, ""];
+    const index = indices.find((known) => namesAt(known).includes(folded(name)));
+    return { heading, index, unit: index && unit !== controlOf(row.cells[index]).dataset.unit ? unit : "" };
+  });
+  const stray = columns.find(({ index }, place) => index === undefined || columns.findIndex((other) => other.index === index) < place);
+  if (!stray) return columns;
+  showFailure(`Nothing was pasted: “${stray.heading}” names no column, or names one twice. The columns are ${indices.map(labelAt).join(", ")}.`);
+  return null;
 }
 
 // A chosen sheet takes the place of the form's tables.

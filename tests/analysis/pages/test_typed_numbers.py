@@ -99,7 +99,7 @@ def test_a_number_in_another_unit_is_converted(text, unit, value):
         ("3 kN", "N·m", "kN is a unit of force. This takes a unit of torque, such as N·m."),
         ("40 kg", "N", "For a weight, write kgf or lbf."),
         ("50 %", "N·m", "% is a share."),
-        ("2 min", "arcmin", "min is a unit of time. This takes a unit of angle"),
+        ("2 h", "arcmin", "h is a unit of time. This takes a unit of angle"),
         ("2 furlongs", "mm", "“furlongs” is not a known unit."),
         ("2 MN·m", "N·m", "is not a known unit."),
         ("2 mm", "", "a number with no unit"),

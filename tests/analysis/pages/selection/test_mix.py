@@ -49,3 +49,17 @@ def test_a_copy_of_an_example_is_still_the_examples(visitor):
     assert "still the example's" in page.text
     page.submit({"example-keep-all": "1"})
     assert [duty["mechanism"]["bodies"][1]["mass_kg"] for duty in Draft.objects.get().request["mix"]] == [20, 35]
+
+
+def test_a_mix_that_has_products_gains_one_at_a_time(split):
+    split.submit({"way": "segments", "segments[0].torque_nm": "300", "product": "split"})
+    assert split.value("mix[2].segments[0].torque_nm") == "300"
+    assert "mix[3]" not in split.html
+
+
+def test_a_paste_with_headings_goes_by_them_into_its_own_product(split):
+    split.submit(
+        {"pasted": "Torque (N·m)\tDuration (s)\tSpeed (rpm)\n500\t2\t7\n50\t1\t9", "pasted-into": "mix[1].segments"}
+    )
+    assert [split.value(f"mix[1].segments[0].{name}") for name in ("speed_rpm", "torque_nm")] == ["7", "500"]
+    assert split.value("mix[0].segments[0].torque_nm") == "100"

@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.models import Draft
-from analysis.pages.selection.select import EXAMPLES
+from analysis.pages.selection.state import EXAMPLES
 from analysis.selection.service import example_request, run_selection
 
 
@@ -18,7 +18,9 @@ def test_the_form_gives_the_answer_of_the_api(visitor, name):
 
 
 def test_an_error_is_at_its_field_and_every_value_is_kept(visitor):
-    visitor.open("/").vary({"segments[1].duration_s": "-1", "max_tilt_arcmin": "small", "motor.inertia_kgm2": "2"})
+    visitor.open("/").vary(
+        {"segments[1].duration_s": "-1", "max_tilt_arcmin": "small", "motor.inertia_kgm2": "2", "motor.way": "typed"}
+    )
     assert visitor.error_at("max_tilt_arcmin")
     assert visitor.error_at("motor.max_speed_rpm")
     assert "Segments, row 2, Duration" in visitor.text

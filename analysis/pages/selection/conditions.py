@@ -1,0 +1,207 @@
+"""The conditions that go with any duty, on the Select page and a robot's: limits, the application and the motor."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.http import QueryDict
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import empty
+from rest_framework.serializers import Serializer
+
+from analysis.handover import LeftBehind
+from analysis.pages.form_inputs import Choices, Input, Part
+from analysis.pages.form_parts import Fold, Group
+from analysis.pages.forms import FillButton, Form
+from analysis.selection.serializers import MotorSerializer
+from analysis.selection.service import current_catalog
+from rvselect.errors import InputError
+from rvselect.mechanics.notation import figure
+from rvselect.mechanics.selection.families import FAMILIES
+
+SECTIONS = {
+    "application": ("min_margin", "min_frequency_hz", "load_inertia_kgm2"),
+    "load": ("external_load", "max_tilt_arcmin"),
+    "bearing": ("bearing_load_factor", "min_static_safety"),
+    "stop": ("emergency_stop",),
+    "precision": ("max_windup_arcmin", "max_backlash_arcmin", "max_lost_motion_arcmin"),
+    "motor": ("motor",),
+    "filters": ("filters", "rank_by", "limit"),
+}
+"""The top-level fields in each part of `selection/conditions.html`."""
+SHOWN_ELSEWHERE = {
+    "motor.max_inertia_ratio": "application",
+    "filters.min_bore_mm": "application",
+    "filters.ratio": "motor",
+}
+"""Nested fields that the page shows in another section than their group's."""
+
+
+def _application(label: str, margin: str, resonance_hz: int, inertia_ratio: int, bore_mm: int | None) -> FillButton:
+    values = {
+        "min_margin": margin,
+        "min_frequency_hz": resonance_hz,
+        "motor.max_inertia_ratio": inertia_ratio,
+        "filters.min_bore_mm": bore_mm,
+    }
+    return FillButton(label, values)
+
+
+APPLICATIONS = (
+    _application("Industrial arm", "15 %", resonance_hz=12, inertia_ratio=10, bore_mm=None),
+    _application("Cobot", "10 %", resonance_hz=8, inertia_ratio=15, bore_mm=14),
+    _application("Positioner", "20 %", resonance_hz=8, inertia_ratio=10, bore_mm=30),
+    _application("Indexing table", "20 %", resonance_hz=15, inertia_ratio=5, bore_mm=None),
+)
+"""Our own suggestions, from no standard and no maker."""
+
+TYPED_FIGURES = (
+    "max_speed_rpm",
+    "rated_speed_rpm",
+    "peak_torque_nm",
+    "rated_torque_nm",
+    "stall_torque_nm",
+    "brake_torque_nm",
+    "inertia_kgm2",
+)
+FIELDS_OF_WAY = {
+    "search": ("search",),
+    "model": ("model", "peak_curve"),
+    "typed": (*TYPED_FIGURES, "peak_curve"),
+}
+"""The fields of a motor that only some ways of giving it use."""
+
+
+class Motor(Group):
+    """A motor, given in one of three ways or not at all. The other ways keep their texts, but do not count."""
+
+    body = "selection/motor.html"
+
+    def __init__(self, group: Group) -> None:
+        vars(self).update(vars(group))
+        self.way = "none"
+        self.is_for_one_axis = self.path != "motor"
+
+    @property
+    def ways(self) -> dict[str, str]:
+        absent = "As for all axes" if self.is_for_one_axis else "None"
+        return {"none": absent, "search": "Find one", "model": "Name one", "typed": "Type its figures"}
+
+    @property
+    def figures(self) -> list[Part]:
+        return [self.fields[name] for name in TYPED_FIGURES if name in self.fields]
+
+    @property
+    def shared(self) -> Fold:
+        """The fields in sight that hold for any motor."""
+        return Fold([part for part in self._of_any_way if not part.advanced])
+
+    @property
+    def more(self) -> Fold:
+        return Fold([part for part in self._of_any_way if part.advanced])
+
+    @property
+    def _of_any_way(self) -> list[Part]:
+        own = {name for names in FIELDS_OF_WAY.values() for name in names}
+        return [part for name, part in self.fields.items() if name not in own and part.path not in SHOWN_ELSEWHERE]
+
+    def show(self, value: Any) -> None:
+        super().show(value)
+        self.way = _way_of(value)
+
+    def read(self, posted: QueryDict, name: str) -> None:
+        super().read(posted, name)
+        way = posted.get(f"{name}.way")
+        self.way = str(way) if way in self.ways else _way_of(super().value())
+        # An example's motor that was left out takes its way along.
+        if self.way == "typed" and not any(f"{name}.{figure}" in posted for figure in TYPED_FIGURES):
+            self.way = "none"
+
+    def value(self) -> Any:
+        if self.way == "none":
+            return empty
+        given = super().value()
+        unused = {name for names in FIELDS_OF_WAY.values() for name in names} - set(FIELDS_OF_WAY[self.way])
+        motor = {} if given is empty else {name: value for name, value in given.items() if name not in unused}
+        needed = {"search": {"search": {}}, "model": {"model": ""}}
+        return needed.get(self.way, {}) | motor
+
+
+def _way_of(motor: Any) -> str:
+    """Returns how a request's `motor` is given."""
+    if not isinstance(motor, Mapping) or not motor.keys() - {"max_inertia_ratio"}:
+        return "none"
+    return next((way for way in ("search", "model") if way in motor), "typed")
+
+
+class ConditionsForm(Form):
+    """A form that holds a selection's conditions, for `selection/conditions.html` to show.
+
+    Every motor in it, at any depth, gets the choice between finding, naming and typing one.
+    """
+
+    applications = APPLICATIONS
+
+    def make_root(self, serializer: Serializer, choices: Choices) -> Group:
+        root = super().make_root(serializer, choices)
+        for group in [part for part in root.walk() if isinstance(part, Group)]:
+            motor = group.fields.get("motor")
+            if isinstance(motor, Group) and isinstance(motor.field, MotorSerializer):
+                group.fields["motor"] = Motor(motor)
+                _suggest_models(motor)
+        return root
+
+    @property
+    def sections(self) -> dict[str, Fold]:
+        """The parts in each section of the page, which opens if one of them is in use."""
+        sections: dict[str, list[Part]] = {section: [] for section in SECTIONS}
+        for section, names in SECTIONS.items():
+            for part in (self.fields[name] for name in names if name in self.fields):
+                for inner in part.fields.values() if isinstance(part, Group) else [part]:
+                    sections[SHOWN_ELSEWHERE.get(inner.path, section)].append(inner)
+        return {section: Fold(parts) for section, parts in sections.items()}
+
+    @property
+    def unused_conditions(self) -> list[LeftBehind]:
+        """What is typed and in sight, but has nothing to act on."""
+        motor = self.fields["motor"]
+        limit = motor.fields.get("max_inertia_ratio") if isinstance(motor, Motor) and motor.way == "none" else None
+        if limit is None or limit.value() is empty:
+            return []
+        return [LeftBehind(limit.path, limit.label, "It needs a motor. Choose one under “Motor and ratio”.")]
+
+    def add_errors(self, error: InputError | ValidationError) -> None:
+        super().add_errors(error)
+        inertia = self.fields.get("load_inertia_kgm2")
+        if inertia and inertia.errors and inertia.value() is empty:
+            self.offer(FillButton("Go on without the resonance check", {"min_frequency_hz": None}))
+
+
+def catalog_choices() -> Choices:
+    """Returns the drop-downs and tick boxes whose options come from the catalog, by path."""
+    catalog = current_catalog()
+    return {
+        "mechanism.move.returns": [(True, "Yes"), (False, "No")],
+        "mix[].mechanism.move.returns": [(True, "Yes"), (False, "No")],
+        "motor.input_stage_series": _values_of("series", catalog.rows),
+        "motor.search.makers": _values_of("maker", catalog.motor_rows),
+        "motor.search.series": _values_of("series", catalog.motor_rows),
+        "filters.series": _values_of("series", catalog.rows),
+        "filters.makers": _values_of("maker", catalog.rows),
+        "filters.families": [(name, family.label) for name, family in FAMILIES.items()],
+    }
+
+
+def _values_of(column: str, rows: Iterable[Mapping[str, Any]]) -> list[tuple[str, str]]:
+    names = {row[column] for row in rows if row[column] and not row["retired"]}
+    return [(name, name) for name in sorted(names)]
+
+
+def _suggest_models(motor: Group) -> None:
+    """Lets the field for a motor's model offer the catalog's as the user types."""
+    model = motor.fields.get("model")
+    if isinstance(model, Input):
+        model.suggestions = [
+            (row["model"], f"{row['maker']}, {figure(row['rated_torque_nm'])} N·m rated")
+            for row in current_catalog().motor_rows
+            if not row["retired"]
+        ]
