@@ -19,7 +19,7 @@ from rvselect.mechanics.notation import figure
 from rvselect.mechanics.selection.families import FAMILIES
 
 SECTIONS = {
-    "application": ("min_margin", "min_frequency_hz", "load_inertia_kgm2"),
+    "application": ("min_frequency_hz", "load_inertia_kgm2"),
     "load": ("external_load", "max_tilt_arcmin"),
     "bearing": ("bearing_load_factor", "min_static_safety"),
     "stop": ("emergency_stop",),
