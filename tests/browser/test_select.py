@@ -26,6 +26,10 @@ def cell(page, row, name):
     return page.locator(f'[name="segments[{row}].{name}"]')
 
 
+def typed(page, name):
+    return page.locator(f'[name="{name}"]')
+
+
 def report(page, name):
     with page.expect_download() as started:
         page.get_by_role("link", name=name).click()
@@ -148,3 +152,42 @@ def test_signing_in_from_the_header_keeps_the_form(page, sign_in):
     page.get_by_label("Required life").press("Enter")
     page.get_by_role("button", name="Keep them all").click()
     expect(page.get_by_role("alert")).to_contain_text("Segments, row 4, Speed")
+
+
+def test_back_and_reload_keep_the_form_as_it_was_typed(page):
+    page.goto("/?example=blank")
+    cell(page, 0, "duration_s").evaluate(PASTE, "1\t15\t100\n2\t15\t200\n3\t15\t50")
+    cell(page, 2, "torque_nm").fill("40 lbf·ft")
+    page.reload()
+    expect(cell(page, 2, "torque_nm")).to_have_value("40 lbf·ft")
+    page.get_by_role("button", name="Add a second product").click()
+    typed(page, "mix[0].time_share").fill("70")
+    typed(page, "mix[1].time_share").fill("30")
+    page.reload()
+    expect(typed(page, "mix[1].time_share")).to_have_value("30")
+    expect(page.locator(".product")).to_have_count(2)
+    page.get_by_role("button", name="Select a reducer").click()
+    page.get_by_role("button", name="Use 70 % and 30 %").click()
+    expect(page.locator(".headline")).to_be_visible()
+    page.go_back()
+    expect(typed(page, "mix[0].time_share")).to_have_value("70 %")
+    page.go_forward()
+    page.get_by_role("link", name="Change the input").click()
+    expect(typed(page, "mix[1].segments[2].torque_nm")).to_have_value("40 lbf·ft")
+
+
+def test_headings_place_the_cells_in_any_table(page):
+    page.goto("/?example=blank")
+    page.get_by_label("Mechanism", exact=True).first.check()
+    first = typed(page, "mechanism.bodies[0].mass_kg")
+    first.evaluate(PASTE, "Weight\tShape\n400\tBlock")
+    expect(page.get_by_role("alert")).to_contain_text("Weight")
+    first.evaluate(PASTE, "Diameter (in)\tShape\tMass (kg)\n20\tDisc or ring\t40")
+    expect(first).to_have_value("40")
+    expect(typed(page, "mechanism.bodies[0].diameter_mm")).to_have_value("20 in")
+    expect(typed(page, "mechanism.bodies[0].shape")).to_have_value("disc")
+
+    page.get_by_label("Product mix", exact=True).check()
+    page.get_by_role("button", name="Segments").click()
+    typed(page, "mix[0].segments[0].duration_s").evaluate(PASTE, "Torque\tDuration\tSpeed\n500\t2\t7\n50\t1\t9")
+    expect(typed(page, "mix[0].segments[0].speed_rpm")).to_have_value("7")
