@@ -93,6 +93,8 @@ class Form:
         self.fields = self.root.fields
         self.is_posted = posted is not None
         self.remedies: list[FillButton] = []
+        self.retry_at = ""
+        """Where a remedy's button posts the form, if the refused step was not the form's own action."""
         if posted is None:
             self.root.show(initial)
             return
@@ -118,7 +120,7 @@ class Form:
     @property
     def summary(self) -> str:
         """The errors as HTML, each linked to its field, with a button for each way out."""
-        return render_to_string("forms/summary.html", {"errors": self.errors, "remedies": self.remedies})
+        return render_to_string("forms/summary.html", {"errors": self.errors, "form": self})
 
     @property
     def errors(self) -> list[tuple[Part, str, str]]:

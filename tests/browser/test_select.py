@@ -176,6 +176,13 @@ def test_back_and_reload_keep_the_form_as_it_was_typed(page):
     expect(typed(page, "mix[1].segments[2].torque_nm")).to_have_value("40 lbf·ft")
 
 
+def test_a_link_to_the_same_page_starts_afresh(page):
+    page.goto("/?example=blank")
+    cell(page, 0, "torque_nm").fill("40")
+    page.get_by_role("link", name="A blank form").click()
+    expect(cell(page, 0, "torque_nm")).to_have_value("")
+
+
 def test_headings_place_the_cells_in_any_table(page):
     page.goto("/?example=blank")
     page.get_by_label("Mechanism", exact=True).first.check()

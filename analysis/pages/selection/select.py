@@ -76,6 +76,7 @@ def select_page(
     step = _read_file(state) if state.file else None
     if error:
         form.add_errors(error)
+        form.retry_at = request.path
     for part in form.fields["trace"].walk():
         if form.way != "trace":
             part.errors.clear()

@@ -195,39 +195,49 @@ document.addEventListener("click", (event) => {
 
 // Back and reload. The page's entry in the history holds the form's values. If the page arrives with others, those are
 // posted with `look`, and the server shows the form again with its rows, its files and its texts as they were.
-const keptForm = () => document.querySelector("form[data-keep]");
+const keptForm = document.querySelector("form[data-keep][method=post]");
+const actionOf = (form) => new URL(form.getAttribute("action") ?? "", location.href);
 const valuesOf = (form) => [...new FormData(form)].filter(([name, value]) => typeof value === "string" && name !== "csrfmiddlewaretoken");
+const isSame = (values, others) => JSON.stringify(values) === JSON.stringify(others);
+
+// What the address alone would bring back. Such a form is not stored, so that a reload shows a colleague's changes.
+let untouched = null;
 
 function storeForm() {
-  const form = keptForm();
-  if (form) history.replaceState({ values: valuesOf(form) }, "");
+  if (!keptForm || keptForm.inert) return;
+  const values = valuesOf(keptForm);
+  history.replaceState(isSame(values, untouched) ? null : { values }, "");
 }
 
-function restoreForm(form, values) {
-  const again = Object.assign(document.createElement("form"), { method: "post", action: form.getAttribute("action") ?? "", enctype: "multipart/form-data" });
-  const sent = [...values, ["look", "1"], ["csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value]];
+// Tells the next page that it answers this form, and how far down the user was.
+function noteSending() {
+  sessionStorage.setItem("sent", JSON.stringify({ path: actionOf(keptForm).pathname, top: scrollY }));
+}
+
+function restoreForm(values) {
+  const again = Object.assign(document.createElement("form"), { method: "post", action: actionOf(keptForm), enctype: "multipart/form-data" });
+  const sent = [...values, ["look", "1"], ["csrfmiddlewaretoken", keptForm.elements.csrfmiddlewaretoken.value]];
   for (const [name, value] of sent) again.append(hiddenInput(name, value));
   document.body.append(again);
-  form.inert = true;
+  keptForm.inert = true;
+  noteSending();
   // Sent before the page has loaded, it takes this page's place in the history.
   HTMLFormElement.prototype.submit.call(again);
 }
 
-// A button that only changes the form, such as one that adds a product, brings the page back where it was.
-function restoreScroll() {
-  const { action, top } = JSON.parse(sessionStorage.getItem("scrolled") ?? "{}");
-  sessionStorage.removeItem("scrolled");
-  const hasTarget = location.hash || document.querySelector("main [autofocus]");
-  if (action && action === keptForm()?.getAttribute("action") && !hasTarget) scrollTo(0, top);
-}
+function keepForm(sent) {
+  const isReturn = performance.getEntriesByType("navigation")[0]?.type !== "navigate";
+  const stored = isReturn && history.state?.values;
+  if (stored && !isSame(stored, valuesOf(keptForm))) return restoreForm(stored);
 
-function startKeeping(form) {
-  const stored = history.state?.values;
-  if (stored && JSON.stringify(stored) !== JSON.stringify(valuesOf(form))) return restoreForm(form, stored);
-  // This also turns the answer to a POST into a plain entry, which reloads without sending anything twice.
-  const address = form.action.split("#")[0];
-  const isOwnAddress = new URL(address).pathname === location.pathname;
-  history.replaceState({ values: valuesOf(form) }, "", isOwnAddress ? location.href : address);
+  const action = actionOf(keptForm);
+  const isAnswer = sent?.path === action.pathname;
+  if (!isAnswer && !stored) untouched = valuesOf(keptForm);
+  // This turns the answer to a POST into a plain entry, which reloads without sending anything twice.
+  history.replaceState(null, "", action.pathname === location.pathname ? location.href : action);
+  storeForm();
+  // A button that only changes the form, such as one that adds a product, brings the page back where it was.
+  if (isAnswer && !location.hash && !document.querySelector("main [autofocus]")) scrollTo(0, sent.top);
 
   let storing;
   for (const name of ["input", "change", "click", "htmx:afterSettle"]) {
@@ -237,12 +247,12 @@ function startKeeping(form) {
     });
   }
   window.addEventListener("beforeunload", storeForm);
-  document.addEventListener("submit", ({ target }) => {
-    if (target !== keptForm()) return;
+  keptForm.addEventListener("submit", () => {
     storeForm();
-    sessionStorage.setItem("scrolled", JSON.stringify({ action: target.getAttribute("action"), top: scrollY }));
+    noteSending();
   });
 }
 
-if (keptForm()?.method === "post") startKeeping(keptForm());
-restoreScroll();
+const lastSent = JSON.parse(sessionStorage.getItem("sent"));
+sessionStorage.removeItem("sent");
+if (keptForm) keepForm(lastSent);
