@@ -91,7 +91,7 @@ def to_new_file(trace: TraceFields, last_digest: str, file: IO[bytes]) -> Handed
     With the same headings that is everything but the window and the run. With other headings it is the machine's
     figures, and the columns that the new file has by the same name.
     """
-    headings = _read_headings(trace, file)
+    headings = read_headings(trace, file)
     left: list[str] = [] if headings.opened_as_asked else list(OPENING)
     if not last_digest or headings.digest != last_digest:
         left += OF_THE_FORMAT
@@ -99,7 +99,7 @@ def to_new_file(trace: TraceFields, last_digest: str, file: IO[bytes]) -> Handed
     return TO_NEW_FILE.apply(trace, leave=dict.fromkeys(left, OTHER_HEADINGS))
 
 
-def _read_headings(trace: TraceFields, file: IO[bytes]) -> Headings:
+def read_headings(trace: TraceFields, file: IO[bytes]) -> Headings:
     """Returns a file's headings, as it opens with the last file's choices or else with none."""
     opening = {name: trace[name] for name in OPENING if name in trace}
     for given in [opening, {}] if opening else [{}]:
