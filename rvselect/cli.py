@@ -9,6 +9,7 @@ from rvselect.errors import InputError
 
 
 def main() -> None:
+    """Runs the command that the arguments name, and turns bad input and outages into one line."""
     arguments = sys.argv[1:]
     _make_output_safe()
     if arguments in (["--version"], ["version"]):
@@ -55,9 +56,10 @@ def _run(arguments: list[str]) -> None:
 
 
 def _make_output_safe() -> None:
-    """Windows writes redirected output in a legacy code page, which has no Greek letters. Use UTF-8 there.
+    """Makes standard output and error able to print any character.
 
-    A terminal's encoding, or one that the user chose, is kept, and what it lacks is replaced instead of fatal.
+    Windows writes redirected output in a legacy code page with no Greek letters, so that becomes UTF-8. A terminal's
+    encoding, or one that the user chose, is kept, and what it lacks is replaced.
     """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

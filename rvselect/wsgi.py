@@ -37,6 +37,7 @@ class _ThenDrain:
 
 
 def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    """Answers a request through Django, and then reads what is left of its body."""
     response = _django(environ, start_response)
     has_body = environ.get("CONTENT_LENGTH") or "HTTP_TRANSFER_ENCODING" in environ
     # Only a server that ends the stream with the body can be read to its end.

@@ -18,10 +18,13 @@ NAMED = {
     "project": "Name this project on page one.",
     "customer": "Name this customer on page one.",
     "author": "Name this author on page one.",
+    "number": "Give the report this document number. The default is made from the date and the time.",
+    "revision": "Give the report this revision. The default is 1.",
 }
 
 
 def add_report_options(parser: ArgumentParser) -> None:
+    """Adds the options that ask for report files and fill in their first page."""
     group = parser.add_argument_group("reports")
     group.add_argument("--pdf", metavar="FILE", type=Path, help="Write the report to sign, as a PDF.")
     group.add_argument("--xlsx", metavar="FILE", type=Path, help="Write the report as an Excel workbook.")
@@ -30,19 +33,23 @@ def add_report_options(parser: ArgumentParser) -> None:
 
 
 def write_reports(options: Mapping[str, Any], document: Callable[[], Document], subject: str) -> None:
-    """`subject` stands in when the user gives none."""
+    """Writes the report files that the options ask for. `subject` stands in when the user gives none."""
     paths = {extension: options[extension] for extension in ("pdf", "xlsx") if options[extension]}
     if not paths:
         if unused := [name for name in NAMED if options[name]]:
             raise InputError(f"--{unused[0]} is printed in a report. Add --pdf or --xlsx.")
         return
-    named = {name: options[name] for name in NAMED} | {"subject": options["subject"] or subject}
-    imprint, laid_out = Imprint(date=timezone.localtime(), version=__version__, **named), document()
+    now = timezone.localtime()
+    defaults = {"subject": subject, "number": f"RV-{now:%Y%m%d-%H%M%S}", "revision": "1"}
+    named = {name: options[name] or defaults.get(name, "") for name in NAMED}
+    imprint = Imprint(date=now, version=__version__, **named)
+    laid_out = document()
     for extension, path in paths.items():
         write_file(path, rendered(laid_out, imprint, extension))
 
 
 def write_file(path: Path | str, content: bytes) -> None:
+    """Writes a file, or raises `InputError` with the reason."""
     try:
         Path(path).write_bytes(content)
     except OSError as error:

@@ -15,8 +15,14 @@ Tone = Literal["pass", "doubtful", "incomplete", "fail", "warning", "info"]
 """`doubtful` is a pass that comes with a danger. `incomplete` is neither a pass nor a fail: a check is unknown."""
 
 # Colours for plots. Status is always also told by a word or a shape.
-INK, MUTED, GRID = "#1c2733", "#5b6876", "#dde3e9"
-BLUE, ORANGE, GREEN, RED, PURPLE = "#1f5f99", "#b8620a", "#1d7a4a", "#b3261e", "#6b4c9a"
+INK = "#1c2733"
+MUTED = "#5b6876"
+GRID = "#dde3e9"
+BLUE = "#1f5f99"
+ORANGE = "#b8620a"
+GREEN = "#1d7a4a"
+RED = "#b3261e"
+PURPLE = "#6b4c9a"
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,8 @@ class Note:
 
 @dataclass(frozen=True)
 class Fact:
+    """One value with its label and unit. `digits` are significant digits."""
+
     label: str
     value: Cell
     unit: str = ""
@@ -59,6 +67,8 @@ class Column:
     status: bool = False
     figures: bool = False
     """The cells are numbers already written out, and align as numbers do."""
+    pads: bool = True
+    """Numbers get trailing zeros, so that their points line up. Ratios and mixed quantities read better without."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,7 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     print_rows: int = 40
     links: Sequence[str] = ()
+    footnote: str = ""
 
 
 @dataclass(frozen=True)
@@ -166,7 +177,8 @@ class Document:
     report to sum up.
 
     `cover` is what a reader needs in order to sign. A PDF and a workbook show it under the headline; a page and the
-    terminal leave it out, since the sections follow at once.
+    terminal leave it out, since the sections follow at once. In a PDF, a plot of the cover that is at most 3 inches
+    wide stands beside the block before it.
     """
 
     title: str

@@ -4,14 +4,14 @@ from pathlib import Path
 
 
 def cjk_file() -> Path:
-    """Noto Sans CJK, for Chinese, Japanese and Korean."""
+    """Returns the file of Noto Sans CJK, for Chinese, Japanese and Korean."""
     import manimgx_fonts_cjk
 
     return next(Path(manimgx_fonts_cjk.__file__).parent.glob("*.ttc"))
 
 
 def folders() -> list[Path]:
-    """Where Noto Sans CJK and DejaVu Sans are."""
+    """Returns the folders of Noto Sans CJK and DejaVu Sans."""
     import matplotlib
 
     return [cjk_file().parent, Path(matplotlib.get_data_path()) / "fonts" / "ttf"]

@@ -29,7 +29,7 @@ PIXELS_PER_INCH = 110
 
 
 def render(document: Document, plot_url: str = "") -> SafeString:
-    """The sections and the sources. The title and the headline are the page's to place."""
+    """Renders the sections and the sources. The title and the headline are the page's to place."""
     numbers = itertools.count()
 
     def html(block: Block) -> SafeString:
@@ -41,7 +41,7 @@ def render(document: Document, plot_url: str = "") -> SafeString:
 
 
 def render_block(block: Block, src: str = "") -> SafeString:
-    """`src` is the address of a plot's picture; without it, the picture is drawn now."""
+    """Renders one block. `src` is the address of a plot's picture; without it, the picture is drawn now."""
     match block:
         case Note():
             return _template("note", look=block.look, text=wording.marked_text(block))
@@ -69,6 +69,7 @@ def render_block(block: Block, src: str = "") -> SafeString:
 
 
 def plot_response(document: Document, number: int) -> HttpResponse:
+    """Answers with one of a document's plots, by its number."""
     drawn = plots.of(document)
     if number >= len(drawn):
         raise Http404("No such plot.")
@@ -76,7 +77,7 @@ def plot_response(document: Document, number: int) -> HttpResponse:
 
 
 def svg_response(plot: Plot) -> HttpResponse:
-    """For a plot that never changes at its address, so the browser may keep it."""
+    """Answers with a plot that never changes at its address, so that the browser may keep it."""
     headers = {
         "Cache-Control": "private, max-age=86400",
         "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
@@ -85,7 +86,7 @@ def svg_response(plot: Plot) -> HttpResponse:
 
 
 def _table(table: Table) -> SafeString:
-    """The body is joined here: a template takes seconds over thousands of cells."""
+    """Renders a table. The body is joined here, since a template takes seconds over thousands of cells."""
     numeric = wording.numeric_columns(table)
     rows = zip(table.rows, wording.table_text(table, PAGE_ROWS), strict=False)
     links = (f'<td><a href="{escape(link)}">Open</a></td>' if link else "<td></td>" for link in table.links)

@@ -65,10 +65,12 @@ def svg(plot: Plot) -> bytes:
 
 
 def png(plot: Plot) -> bytes:
+    """Draws a plot as PNG."""
     return _save(plot, format="png", dpi=120, pil_kwargs={"compress_level": 2})
 
 
 def _save(plot: Plot, **options: Any) -> bytes:
+    """Draws a plot in the shared style, and returns the picture's bytes."""
     import matplotlib.style
     from matplotlib.figure import Figure
 
@@ -88,7 +90,7 @@ def _save(plot: Plot, **options: Any) -> bytes:
 
 @functools.cache
 def _families() -> list[str]:
-    """DejaVu Sans has no Chinese or Japanese, and a browser that lacks both fonts takes its own sans-serif."""
+    """Returns the fonts to draw with, and registers the one for Chinese and Japanese, which DejaVu Sans lacks."""
     from matplotlib import font_manager
 
     known = font_manager.fontManager.ttflist
@@ -100,6 +102,7 @@ def _families() -> list[str]:
 
 
 def _plain_text(figure: "Figure") -> None:
+    """Makes all of a figure's text plain and printable."""
     from matplotlib.axis import Axis
     from matplotlib.text import Text
 
@@ -111,7 +114,10 @@ def _plain_text(figure: "Figure") -> None:
 
 
 def _plain_log_ticks(axis: "Axis") -> None:
-    """matplotlib writes these as mathtext, which is switched off so that a `$` in a name stays a `$`."""
+    """Labels a logarithmic axis in plain numbers.
+
+    matplotlib writes them as mathtext, which is switched off so that a `$` in a name stays a `$`.
+    """
     from matplotlib import ticker
 
     low, high = sorted(axis.get_view_interval())

@@ -34,6 +34,7 @@
   footer: context {
     set text(7.5pt, fill: muted)
     line(length: 100%, stroke: rule)
+    if report.reference != "" [#shorten(report.reference, 60) · ]
     [#report.imprint.Software · #report.imprint.Date #h(1fr) Page #here().page() of #counter(page).final().first()]
   },
 )
@@ -184,21 +185,30 @@
   block(above: 0.5em, width: 90%, text(8pt, fill: muted, part.caption))
 }))
 
-#text(10pt, weight: 700, fill: blue)[rvselect]
-#h(1fr)
-#text(8pt, fill: muted)[Calculation report]
-#block(above: 0.7em, line(length: 100%, stroke: 1pt + blue))
-#block(above: 1.8em, below: 1.4em, text(18pt, weight: 600, report.title))
 #grid(
-  columns: (1fr, 1fr, 1fr), column-gutter: 7mm, row-gutter: 1em,
+  columns: (auto, 1fr, auto), align: (horizon, horizon, bottom),
+  if report.logo != none { pad(right: 4mm, image(bytes(report.logo), format: "svg", height: 10mm, alt: "Logo")) },
+  text(10pt, weight: 700, fill: blue, if report.company == "" { "rvselect" } else { shorten(report.company, 80) }),
+  text(8pt, fill: muted)[Calculation report],
+)
+#block(above: 0.7em, line(length: 100%, stroke: 1pt + blue))
+#block(above: 1.3em, below: 1.1em, text(16pt, weight: 600, report.title))
+#grid(
+  columns: (1fr,) * (if report.imprint.len() in (4, 7, 8) { 4 } else { 3 }), column-gutter: 5mm, row-gutter: 0.9em,
   ..report.imprint.pairs().map(((label, words)) => [#aside(label) \ #words]),
 )
-#v(0.8em)
-#note(report.headline, size: 10.5pt, weight: 500)
+#v(0.4em)
+#note(report.headline, size: 10pt, weight: 500)
 
 #let layouts = (note: note, findings: findings, facts: facts, table: sheet, checks: checks, plot: plot)
+#let lay-out(part) = if part.type == "beside" {
+  grid(
+    columns: (1fr, part.right.width * 1in), gutter: 6mm, align: (horizon, top),
+    lay-out(part.left), plot(part.right),
+  )
+} else { layouts.at(part.type)(part) }
 #let signatures = block(breakable: false, width: 100%, table(
-  columns: (26mm, 1fr, 32mm, 1fr), rows: (auto, 11mm, 11mm), stroke: 0.5pt + muted.lighten(40%), align: horizon, inset: 5pt,
+  columns: (26mm, 1fr, 32mm, 1fr), rows: (auto, 9mm, 9mm), stroke: 0.5pt + muted.lighten(40%), align: horizon, inset: 5pt,
   ..("", "Name", "Date", "Signature").map(head),
   [Prepared by], [], [], [],
   [Checked by], [], [], [],
@@ -206,12 +216,12 @@
 
 // A float, so that the signatures stand at the foot of page one however long the cover is.
 #place(bottom, float: true, signatures)
-#for part in report.cover { layouts.at(part.type)(part) }
+#for part in report.cover { lay-out(part) }
 #if report.cover.len() > 0 { pagebreak(weak: true) }
 
 #for section in report.sections {
   heading(section.title)
-  for part in section.blocks { layouts.at(part.type)(part) }
+  for part in section.blocks { lay-out(part) }
 }
 
 #if report.sources.len() > 0 {

@@ -11,7 +11,10 @@ from analysis.reports.document import Block, Column, Fact, Facts, Table
 def request_blocks(
     serializer: serializers.Serializer, data: Mapping[str, Any], caption: str, of: str = ""
 ) -> Iterator[Block]:
-    """`of` ends the caption of each part, to tell the parts of one row of a list from those of another."""
+    """Yields a request's plain fields as facts, and then each of its parts.
+
+    `of` ends the caption of each part, to tell the parts of one row of a list from those of another.
+    """
     facts: list[Fact] = []
     nested: list[Block] = []
     for name, field in serializer.fields.items():
@@ -19,6 +22,8 @@ def request_blocks(
             continue
         if isinstance(field, serializers.ListSerializer):
             nested += _rows(field.child, data[name], f"{field.label}{of}")
+        elif isinstance(field, serializers.Serializer) and not data[name]:
+            facts.append(Fact(str(field.label), "no conditions"))
         elif isinstance(field, serializers.Serializer):
             nested += request_blocks(field, data[name], f"{field.label}{of}", of)
         else:
@@ -29,18 +34,19 @@ def request_blocks(
 
 
 def _rows(child: Any, rows: Sequence[Mapping[str, Any]], caption: str) -> Iterator[Block]:
-    """A table, or each row by itself where rows have parts of their own."""
+    """Yields a list as a table, or each row by itself where rows have parts of their own."""
     used = {key: part for key, part in child.fields.items() if any(key in row for row in rows)}
     if any(isinstance(part, serializers.BaseSerializer) for part in used.values()):
         for number, row in enumerate(rows, 1):
             name = row.get("name") or f"no. {number}"
             yield from request_blocks(child, row, f"{caption}: {name}", f" of {name}")
     else:
-        columns = [Column(part.label, getattr(part, "unit", ""), 6) for part in used.values()]
+        columns = [Column(part.label, getattr(part, "unit", ""), 6, pads=False) for part in used.values()]
         yield Table(caption, columns, [[_shown(part, row.get(key)) for key, part in used.items()] for row in rows])
 
 
 def _shown(field: serializers.Field, value: Any) -> Any:
+    """Returns a field's value as a cell."""
     if isinstance(field, serializers.ChoiceField):
         return field.choices.get(value, value)
     return ", ".join(map(str, value)) if isinstance(value, list) else value

@@ -12,6 +12,7 @@ WIDTH = 110
 
 
 def render(document: Document) -> str:
+    """Returns a document as text."""
     parts = [_heading(document.title, "="), _note(document.headline)]
     for section in document.sections:
         blocks = [text for block in section.blocks if (text := _block(block))]
@@ -64,7 +65,7 @@ def _checks(block: Checks) -> list[str]:
 
 
 def _grid(rows: Sequence[Sequence[str]], to_right: Sequence[bool]) -> list[str]:
-    """Long text does not widen its column for every other row."""
+    """Returns rows as lines in columns. A long text does not widen its column for every other row."""
     cells = [[" ".join(cell.split()) for cell in row] for row in rows]
     widths = [
         max((w for cell in column if (w := _width(cell)) <= 60), default=0) for column in zip(*cells, strict=True)
@@ -78,7 +79,7 @@ def _grid(rows: Sequence[Sequence[str]], to_right: Sequence[bool]) -> list[str]:
 
 
 def _width(text: str) -> int:
-    """Chinese and Japanese characters take two columns of a terminal."""
+    """Returns a text's width on a terminal, where a Chinese or Japanese character takes two columns."""
     return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
 
 

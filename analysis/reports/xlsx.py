@@ -5,6 +5,7 @@ inside its cell and every row is given its height, since not all programs work o
 """
 
 import io
+import itertools
 import math
 import re
 import textwrap
@@ -12,9 +13,10 @@ from collections.abc import Sequence
 from datetime import UTC
 from typing import Any
 
+from django.conf import settings
 from xlsxwriter import Workbook
 
-from analysis.reports import plots, wording
+from analysis.reports import letterhead, plots, wording
 from analysis.reports.document import (
     INK,
     MUTED,
@@ -35,7 +37,11 @@ from rvselect.mechanics.notation import figure
 
 SUMMARY_WIDTHS = (40, 26, 14, 56)
 WIDEST_COLUMN = 70
-LINE_POINTS, TALLEST_POINTS = 15, 409
+LINE_POINTS = 15
+TALLEST_POINTS = 409
+LOGO_PIXELS = 56
+LONGEST_SHEET_NAME = 28
+"""Excel allows 31, which leaves room for a number."""
 LONGEST_TEXT = 32_767
 A4 = 9
 
@@ -56,6 +62,7 @@ CHECK_COLUMNS = [
 
 
 def render(document: Document, imprint: Imprint) -> bytes:
+    """Returns a document as an Excel workbook."""
     file = io.BytesIO()
     book = _Book(file)
     texts = {"title": document.title, "subject": imprint.subject, "author": imprint.author}
@@ -63,6 +70,7 @@ def render(document: Document, imprint: Imprint) -> bytes:
     book.set_properties({name: wording.printable(text)[:255] for name, text in texts.items()} | {"created": created})
 
     summary = _Page(book, "Summary", SUMMARY_WIDTHS)
+    _letterhead(summary)
     summary.paragraph(document.title, "title")
     for label, value in imprint.lines():
         summary.labelled(label, value)
@@ -70,8 +78,9 @@ def render(document: Document, imprint: Imprint) -> bytes:
     summary.paragraph(_toned(document.headline), "bold")
     if checks := _check_rows(document):
         _table_sheet(book, Table("Checks", CHECK_COLUMNS, checks), "Checks")
+    repeated = [block for section in document.sections for block in section.blocks]
     for block in document.cover:
-        if isinstance(block, Facts):
+        if not isinstance(block, Findings) and block not in repeated:
             _block(summary, block, "")
     for section in document.sections:
         summary.heading(section.title)
@@ -81,18 +90,21 @@ def render(document: Document, imprint: Imprint) -> bytes:
         summary.heading("Sources")
         for source in document.sources:
             summary.paragraph(source)
-    if drawn := plots.of(document):
+    if drawn := [block for block in document.blocks if isinstance(block, Plot)]:
         _plot_sheet(book, drawn)
     book.close()
     return file.getvalue()
 
 
 class _Book(Workbook):
+    """A workbook that shares its cell formats, and finds names for its sheets."""
+
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, {"in_memory": True})
         self._looks: dict[tuple[str, bool, str, bool], Any] = {}
 
     def look(self, style: str = "plain", right: bool = False, number: str = "", quoted: bool = False) -> Any:
+        """Returns the cell format for a style, an alignment and a number format."""
         key = style, right, number, quoted
         if key not in self._looks:
             layout = {"valign": "top", "text_wrap": not number, "num_format": number, "quote_prefix": quoted}
@@ -101,24 +113,49 @@ class _Book(Workbook):
         return self._looks[key]
 
     def free_name(self, name: str) -> str:
-        """Excel allows 31 characters in a sheet's name, no `[]:*?/\\`, no `'` at either end, and no two alike."""
-        base = " ".join(re.sub(r"[\[\]:*?/\\]", " ", wording.printable(name).replace("'", "’")).split())
-        if len(base.encode("utf-16-le")) > 2 * 28:
-            start = base.encode("utf-16-le")[: 2 * 29].decode("utf-16-le", "ignore")
-            base = start.rsplit(next(filter(start.count, ",("), " "), 1)[0][:28].rstrip("; ")
+        """Returns a sheet's name that Excel takes: short, without `[]:*?/\\` or `'`, and like no other."""
+        allowed = re.sub(r"[\[\]:*?/\\]", " ", wording.printable(name).replace("'", "’"))
+        base = _shortened(" ".join(allowed.split())) or "Table"
         taken = {title.casefold() for title in self.sheetnames} | {"history"}
-        title, number = base or "Table", 1
-        while title.casefold() in taken:
-            number += 1
-            title = f"{base[:27]} {number}"
-        return title
+        numbered = (f"{_cut(base, 26)} ({number})" for number in itertools.count(2))
+        return next(title for title in itertools.chain([base], numbered) if title.casefold() not in taken)
+
+
+def _shortened(name: str) -> str:
+    """Fits a caption to a sheet's name. It loses a remark at its end, and then words before its last one.
+
+    The last word is often the axis or the model that tells one sheet from the next.
+    """
+    if _fits(name):
+        return name
+    words = re.split(r", | \(", name)[0].split()
+    if _fits(" ".join(words)):
+        return " ".join(words)
+    *first, last = words
+    while first:
+        short = f"{' '.join(first)} … {last}"
+        if _fits(short):
+            return short
+        first.pop()
+    return _cut(last, LONGEST_SHEET_NAME)
+
+
+def _fits(name: str) -> bool:
+    return _cut(name, LONGEST_SHEET_NAME) == name
+
+
+def _cut(text: str, length: int) -> str:
+    """Cuts a text to a length as Excel counts it, in UTF-16 units."""
+    return text.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore")
 
 
 class _Page:
     """One sheet, written from top to bottom."""
 
     def __init__(self, book: _Book, name: str, widths: Sequence[float], grid: bool = False) -> None:
-        self.book, self.widths, self.row = book, widths, 0
+        self.book = book
+        self.widths = widths
+        self.row = 0
         self.sheet = book.add_worksheet(book.free_name(name))
         self.sheet.set_paper(A4)
         self.sheet.fit_to_pages(1, 0)
@@ -128,6 +165,7 @@ class _Page:
             self.sheet.set_column(index, index, width)
 
     def put(self, row: int, column: int, value: Cell, digits: int = 4, decimals: int | None = None) -> None:
+        """Writes a cell of any type. An unknown value leaves it empty."""
         if isinstance(value, str):
             self.text(row, column, value)
         elif isinstance(value, bool):
@@ -136,6 +174,7 @@ class _Page:
             self.sheet.write_number(row, column, value, self.book.look(number=_number_format(value, digits, decimals)))
 
     def text(self, row: int, column: int, text: str, style: str = "plain", right: bool = False, span: int = 1) -> None:
+        """Writes text that is never read as a formula, and makes its row tall enough."""
         text = wording.printable(text)[:LONGEST_TEXT]
         # With the quote, it stays text when someone edits the cell, too.
         look = self.book.look(style, right, quoted=text.lstrip().startswith(("=", "+", "-", "@")))
@@ -153,6 +192,7 @@ class _Page:
             self.sheet.set_row(row, height)
 
     def paragraph(self, text: str, style: str = "plain", column: int = 0) -> None:
+        """Writes text across the rest of the next row."""
         self.text(self.row, column, text, style, span=len(self.widths) - column)
         self.row += 1
 
@@ -166,7 +206,7 @@ class _Page:
 
 
 def _lines(text: str, room: int) -> int:
-    """A Chinese or Japanese character is as wide as two others."""
+    """Counts the lines that a text takes in a cell. A Chinese or Japanese character is as wide as two others."""
     if text.isascii() and len(text) <= room and "\n" not in text:
         return 1
     widened = re.sub("[\u2e80-\ud7ff\uff00-\uff60]", "mm", text[: 30 * room])
@@ -174,6 +214,7 @@ def _lines(text: str, room: int) -> int:
 
 
 def _number_format(value: float, digits: int, decimals: int | None) -> str:
+    """Returns the Excel format that shows a number as a page would."""
     if isinstance(value, int):
         return "0"
     if not decimals:
@@ -184,11 +225,25 @@ def _number_format(value: float, digits: int, decimals: int | None) -> str:
     return "0." + "0" * decimals if decimals else "0"
 
 
+def _letterhead(summary: _Page) -> None:
+    """Writes the site's logo and company name, if it has them."""
+    if settings.COMPANY_LOGO:
+        logo = letterhead.logo(settings.COMPANY_LOGO)
+        scale = LOGO_PIXELS / logo.height
+        picture = {"image_data": io.BytesIO(logo.png), "x_scale": scale, "y_scale": scale, "description": "Logo"}
+        summary.sheet.set_row_pixels(summary.row, LOGO_PIXELS + 4)
+        summary.sheet.insert_image(summary.row, 0, "logo.png", picture)
+        summary.row += 1
+    if settings.COMPANY_NAME:
+        summary.paragraph(settings.COMPANY_NAME, "section")
+
+
 def _toned(note: Note) -> str:
     return f"{wording.TONE_WORDS[note.tone]}: {note.text}" if note.tone else note.text
 
 
 def _block(summary: _Page, block: Block, section: str) -> None:
+    """Writes a block to the summary, or to a sheet of its own with a pointer in the summary."""
     match block:
         case Note():
             summary.paragraph(_toned(block))
@@ -200,7 +255,7 @@ def _block(summary: _Page, block: Block, section: str) -> None:
             _facts(summary, block)
         case Table():
             name = _table_sheet(summary.book, block, block.caption or section)
-            summary.labelled(block.caption or "Table", f"See the sheet “{name}”.")
+            summary.labelled(block.caption or "Table", f"See the sheet “{name}”. {block.footnote}".strip())
         case Checks():
             summary.labelled(block.caption or "Checks", "See the sheet “Checks”.")
         case Plot():
@@ -225,6 +280,7 @@ def _facts(summary: _Page, facts: Facts) -> None:
 
 
 def _check_rows(document: Document) -> list[list[Cell]]:
+    """Returns a row for every check of a document."""
     keys = ("value", "limit", "unit", "utilisation", "status", "formula", "note")
     return [
         [block.caption or section.title, wording.check_title(check), *(check.get(key) for key in keys)]
@@ -236,7 +292,10 @@ def _check_rows(document: Document) -> list[list[Cell]]:
 
 
 def _table_sheet(book: _Book, table: Table, name: str) -> str:
-    """One header row and then data alone, so that filters, pivot tables and other programs read it as it is."""
+    """Writes a table to a sheet of its own, and returns the sheet's name.
+
+    The sheet has one header row and then data alone, so that filters, pivot tables and other programs can read it.
+    """
     titles = [f"{column.label} ({column.unit})" if column.unit else column.label for column in table.columns]
     columns = [[row[index] for row in table.rows] for index in range(len(titles))]
     widths = [
@@ -246,7 +305,7 @@ def _table_sheet(book: _Book, table: Table, name: str) -> str:
     page, numeric = _Page(book, name, widths, grid=True), wording.numeric_columns(table)
     for index, (column, values) in enumerate(zip(table.columns, columns, strict=True)):
         page.text(0, index, titles[index], "head", right=numeric[index])
-        decimals = wording.common_decimals(values, column.digits)
+        decimals = wording.common_decimals(values, column)
         for row, value in enumerate(values, 1):
             page.put(row, index, value, column.digits, decimals)
     page.sheet.freeze_panes(1, 0)
@@ -257,6 +316,7 @@ def _table_sheet(book: _Book, table: Table, name: str) -> str:
 
 
 def _plot_sheet(book: _Book, drawn: Sequence[Plot]) -> None:
+    """Writes the plots to one sheet, as pictures."""
     page = _Page(book, "Plots", [100])
     for plot in drawn:
         page.paragraph(plot.caption, "bold")

@@ -1,12 +1,12 @@
 """The pictures of a selection."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.reports.document import BLUE, INK, MUTED, ORANGE, RED, Plot
-from analysis.selection.loads import Data
+from analysis.selection.records import AnswerData, CandidateData, CatalogRow, CurveData, DutyData, Ratings
 from rvselect.mechanics.notation import LONGEST_LIFE_H, lifetime
 from rvselect.mechanics.notation import figure as shown
 from rvselect.mechanics.selection import life_hours
@@ -17,93 +17,108 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LINE_STYLES = ("-", "--", "-.", ":")
+Corner = tuple[float, float]
+"""A moment and a thrust."""
 
 
-def duty_plot(curve: Data, duty: Data) -> Plot:
+def duty_plot(curve: CurveData, duty: DutyData) -> Plot:
+    """Returns speed and torque over one cycle, each with its mean."""
+
     def draw(figure: "Figure") -> None:
         speed, torque = figure.subplots(2, 1, sharex=True)
-        for axes, name, label, colour, symbol, unit in (
-            (speed, "speed_rpm", "Speed", BLUE, "Nm", "rpm"),
-            (torque, "torque_nm", "Torque", ORANGE, "Tm", "N·m"),
-        ):
-            mean = duty[f"mean_{name}"]
-            axes.plot(curve["time_s"], curve[name], color=colour, linewidth=1.2)
-            axes.fill_between(curve["time_s"], curve[name], color=colour, alpha=0.08, linewidth=0)
+        panels = (
+            (speed, curve["speed_rpm"], duty["mean_speed_rpm"], "Speed", BLUE, "Nm", "rpm"),
+            (torque, curve["torque_nm"], duty["mean_torque_nm"], "Torque", ORANGE, "Tm", "N·m"),
+        )
+        for axes, values, mean, label, colour, symbol, unit in panels:
+            axes.plot(curve["time_s"], values, color=colour, linewidth=1.2)
+            axes.fill_between(curve["time_s"], values, color=colour, alpha=0.08, linewidth=0)
             axes.axhline(mean, color=MUTED, linestyle="--", linewidth=0.9, label=f"{symbol} {shown(mean)} {unit}")
             axes.set_ylabel(f"{label} ({unit})")
             axes.margins(x=0.01, y=0.12)
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
         torque.set_xlabel("Time (s)")
 
-    return Plot("Speed and torque at the output over one cycle", draw, height=3.1)
+    return Plot("Speed and torque at the output over one cycle", draw, height=3.1, key="duty")
 
 
-def life_plot(answer: Data, candidates: Sequence[Data], ratings: Data) -> Plot | None:
-    """A line for each of up to four candidates, with its working point. None if none has a life figure."""
+def life_plot(answer: AnswerData, candidates: Sequence[CandidateData], ratings: Ratings) -> Plot | None:
+    """Returns life against torque for up to four candidates, each with its working point. None if none has a life."""
     rated = [candidate for candidate in candidates if candidate["life_h"]][: len(LINE_STYLES)]
-    speed, required = answer["duty"]["mean_speed_rpm"], answer["required_life_h"]
     if not rated:
         return None
+    speed = answer["duty"]["mean_speed_rpm"]
+    required = answer["required_life_h"]
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
-        marks = [candidate["mean_torque_nm"] for candidate in rated]
-        torques = np.geomspace(min(marks) / 2, max(marks) * 2.5, 40)
+        mean_torques = [candidate["mean_torque_nm"] for candidate in rated]
+        torques = np.geomspace(min(mean_torques) / 2, max(mean_torques) * 2.5, 40)
         for candidate, style in zip(rated, LINE_STYLES, strict=False):
             row = ratings[candidate["model"]]
-            rating = row["rated_torque_nm"], row["rated_speed_rpm"], row["rated_life_h"]
-            hours = life_hours(torques, speed, *rating, FAMILIES[row["family"]].life_exponent)
+            exponent = FAMILIES[row["family"]].life_exponent
+            hours = life_hours(
+                torques, speed, row["rated_torque_nm"], row["rated_speed_rpm"], row["rated_life_h"], exponent
+            )
             label = f"{candidate['model']}: {lifetime(candidate['life_h'])}"
             (line,) = axes.loglog(torques, np.clip(hours, 1e-30, 1e30), linestyle=style, label=label)
-            axes.plot(candidate["mean_torque_nm"], min(candidate["life_h"], 1e30), "o", color=line.get_color())
-            if 0 < (bearing := candidate.get("bearing_life_h") or 0) <= LONGEST_LIFE_H:
-                mark = candidate["mean_torque_nm"], bearing
-                axes.plot(*mark, "x", color=line.get_color(), label=f"its output bearing: {lifetime(bearing)}")
+            torque = candidate["mean_torque_nm"]
+            axes.plot(torque, min(candidate["life_h"] or 0, 1e30), "o", color=line.get_color())
+            bearing_life = candidate.get("bearing_life_h")
+            if bearing_life and bearing_life <= LONGEST_LIFE_H:
+                label = f"its output bearing: {lifetime(bearing_life)}"
+                axes.plot(torque, bearing_life, "x", color=line.get_color(), label=label)
         axes.axhline(required, color=INK, linewidth=0.9, label=f"Required: {shown(required)} h")
         axes.set(xlabel="Mean torque (N·m)", ylabel="L10 life (h)")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
-    return Plot(
-        f"The gear's life against torque at the mean speed of {shown(speed)} rpm. The dots mark this duty",
-        draw,
-        height=2.9,
-    )
+    caption = f"The gear's life against torque at the mean speed of {shown(speed)} rpm. The dots mark this duty"
+    return Plot(caption, draw, height=2.9, key="life")
 
 
-def moment_plot(candidate: Data, row: Data) -> Plot | None:
-    """The load point on a unit's moment-thrust diagram. None without an external load, or without the ratings."""
+def moment_plot(candidate: CandidateData, row: CatalogRow) -> Plot | None:
+    """Returns the load point on a reducer's moment-thrust diagram. None without an external load, or the ratings."""
     values = {check["name"]: check["value"] for check in candidate["checks"]}
-    moment, thrust = values.get("moment"), values.get("thrust", 0)
-    whole, most = row["allowable_moment_nm"], row["allowable_thrust_n"]
-    if moment is None or whole is None or most is None:
+    moment = values.get("moment")
+    thrust = values.get("thrust") or 0
+    most_moment = row["allowable_moment_nm"]
+    most_thrust = row["allowable_thrust_n"]
+    if moment is None or most_moment is None or most_thrust is None:
         return None
-    allowed, doubtful = _regions(row, values.get("bearing_static") is not None)
+    allowed, unknown = _regions(row, bearing_checked=values.get("bearing_static") is not None)
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         axes.fill(*zip(*allowed, strict=True), facecolor=BLUE + "22", edgecolor=BLUE, label="Allowed")
-        if doubtful:
-            axes.fill(
-                *zip(*doubtful, strict=True), fill=False, hatch="///", color=MUTED, linewidth=0.6, label="Unknown"
-            )
+        if unknown:
+            axes.fill(*zip(*unknown, strict=True), fill=False, hatch="///", color=MUTED, linewidth=0.6, label="Unknown")
         axes.plot(moment, thrust, "D", color=RED, clip_on=False, label=f"{shown(moment)} N·m, {shown(thrust)} N")
-        axes.set(xlim=(0, 1.1 * max(whole, moment)), ylim=(0, 1.1 * max(most, thrust)))
+        axes.set(xlim=(0, 1.1 * max(most_moment, moment)), ylim=(0, 1.1 * max(most_thrust, thrust)))
         axes.set(xlabel="Moment (N·m)", ylabel="Thrust (N)")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
-    return Plot(f"The load point on the moment-thrust diagram of {candidate['model']}", draw, height=2.9)
+    return Plot(f"The load point on the moment-thrust diagram of {candidate['model']}", draw, height=2.9, key="moment")
 
 
-def _regions(row: Data, bearing_checked: bool) -> tuple[list[Any], list[Any]]:
-    """The corners, as (moment, thrust), of the allowed region and of the one that the catalog leaves open."""
-    whole, most = row["allowable_moment_nm"], row["allowable_thrust_n"]
-    knee, floor = row["thrust_at_max_moment_n"], row["moment_at_max_thrust_nm"]
-    if knee is not None and floor is not None:
-        return [(0, 0), (whole, 0), (whole, knee), (floor, most), (0, most)], []
+def _regions(row: CatalogRow, bearing_checked: bool) -> tuple[list[Corner], list[Corner]]:
+    """Returns the corners of the allowed region, and of the one that the catalog leaves open."""
+    most_moment = row["allowable_moment_nm"]
+    most_thrust = row["allowable_thrust_n"]
+    knee_thrust = row["thrust_at_max_moment_n"]
+    knee_moment = row["moment_at_max_thrust_nm"]
+    origin = (0, 0)
+    moment_alone = (most_moment, 0)
+    thrust_alone = (0, most_thrust)
+    both = (most_moment, most_thrust)
+    if knee_thrust is not None and knee_moment is not None:
+        return [origin, moment_alone, (most_moment, knee_thrust), (knee_moment, most_thrust), thrust_alone], []
     if FAMILIES[row["family"]].loads_hold_alone:
         if bearing_checked:
-            return [(0, 0), (whole, 0), (whole, most), (0, most)], []
-        return [(0, 0), (whole, 0), (0, most)], [(whole, 0), (whole, most), (0, most)]
-    knee, floor = CORNER_THRUST * most if knee is None else knee, CORNER_MOMENT * whole if floor is None else floor
-    corner = [(whole, knee), (floor, knee), (floor, most)]
-    return [(0, 0), (whole, 0), *corner, (0, most)], [*corner, (whole, most)]
+            return [origin, moment_alone, both, thrust_alone], []
+        return [origin, moment_alone, thrust_alone], [moment_alone, both, thrust_alone]
+    if knee_thrust is None:
+        knee_thrust = CORNER_THRUST * most_thrust
+    if knee_moment is None:
+        knee_moment = CORNER_MOMENT * most_moment
+    step = [(most_moment, knee_thrust), (knee_moment, knee_thrust), (knee_moment, most_thrust)]
+    return [origin, moment_alone, *step, thrust_alone], [*step, both]

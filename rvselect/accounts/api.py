@@ -29,7 +29,7 @@ class TokenView(APIView):
     permission_classes = []
 
     def perform_authentication(self, request: Request) -> None:
-        """Left to `delete`: a client that still sends its revoked token must be able to get a new one."""
+        """Does nothing, so that a client that still sends its revoked token can get a new one."""
 
     @extend_schema(summary="Get your API token", request=CredentialsSerializer, responses=TokenSerializer, auth=[])
     def post(self, request: Request) -> Response:

@@ -26,6 +26,7 @@ class SignInView(LoginView):
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def account(request: HttpRequest) -> HttpResponse:
+    """Shows the account page, changes the password, and makes or revokes the API token."""
     user = cast(User, request.user)
     tokens = Token.objects.filter(user=user)
     action = request.POST.get("action")

@@ -16,7 +16,7 @@ LONGEST_MESSAGE = 500
 
 
 def field_errors(error: InputError | exceptions.ValidationError) -> list[dict[str, Any]]:
-    """Each fault with its path in the request. The path is empty when the fault is in the request as a whole."""
+    """Returns each fault with its path in the request. The path is empty for the request as a whole."""
     if isinstance(error, InputError):
         return [{"field": error.field, "message": error.message, **error.details}]
     faults = islice(_flatten(error.detail, ""), MOST_ERRORS)
@@ -24,12 +24,16 @@ def field_errors(error: InputError | exceptions.ValidationError) -> list[dict[st
 
 
 def one_line(error: InputError | exceptions.ValidationError) -> str:
+    """Returns the first three faults on one line, and how many more there are."""
     faults = [f"{e['field']}: {e['message']}" if e["field"] else e["message"] for e in field_errors(error)]
-    more = f" ({'at least ' * (len(faults) == MOST_ERRORS)}{len(faults) - 3} more)" if len(faults) > 3 else ""
-    return " ".join(" ".join(faults[:3]).split()) + more
+    line = " ".join(" ".join(faults[:3]).split())
+    if len(faults) == MOST_ERRORS:
+        return f"{line} (at least {len(faults) - 3} more)"
+    return f"{line} ({len(faults) - 3} more)" if len(faults) > 3 else line
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Returns the API's answer for an error, or None for one that is a bug."""
     from rest_framework.views import exception_handler
 
     if isinstance(error, InputError | exceptions.ValidationError):
@@ -42,11 +46,13 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
 
 def _shortened(message: str) -> str:
+    """Cuts the middle out of a message that is too long."""
     half = LONGEST_MESSAGE // 2
     return message if len(message) <= LONGEST_MESSAGE else f"{message[:half]}…{message[-half:]}"
 
 
 def _flatten(detail: Any, path: str) -> Iterator[tuple[str, str]]:
+    """Yields each message of DRF's nested errors with its path."""
     if isinstance(detail, Mapping):
         for key, inner in detail.items():
             if key == api_settings.NON_FIELD_ERRORS_KEY:

@@ -18,36 +18,45 @@ MOST_ITEMS = 1000
 
 
 class Rows(serializers.ListSerializer):
-    """Stops at the most errors that an answer lists, so that a list of bad rows costs no more than a good one."""
+    """A list of objects that stops at the most errors that an answer lists.
+
+    A list of bad rows then costs no more than a good one.
+    """
 
     min_length: int | None
     max_length: int | None
 
     def to_internal_value(self, data: Any) -> Any:
-        if not (isinstance(data, list) and data) or not (self.min_length or 0) <= len(data) <= (
-            self.max_length or len(data)
-        ):
+        if not self._is_list_of_allowed_length(data):
             return super().to_internal_value(data)
-        rows, errors, faults = [], {}, 0
+        rows = []
+        errors = {}
+        faults = 0
         for index, row in enumerate(data):
             try:
                 rows.append(self.run_child_validation(row))
             except serializers.ValidationError as error:
                 errors[index] = error.detail
-                if (faults := faults + len(field_errors(error))) >= MOST_ERRORS:
+                faults += len(field_errors(error))
+                if faults >= MOST_ERRORS:
                     break
         if errors:
             raise serializers.ValidationError(errors)
         return rows
 
+    def _is_list_of_allowed_length(self, data: Any) -> bool:
+        if not isinstance(data, list) or not data:
+            return False
+        return (self.min_length or 0) <= len(data) <= (self.max_length or len(data))
+
 
 def _refuse_long_list(field: serializers.Field, value: Any) -> None:
-    """DRF's list field reads every item before it counts them."""
+    """Refuses a list past its limit. DRF's own list field reads every item before it counts them."""
     if isinstance(field, serializers.ListField) and isinstance(value, list):
-        if len(value) > (most := field.max_length or MOST_ITEMS):
-            raise serializers.ValidationError(
-                str(field.error_messages["max_length"]).format(max_length=most), "max_length"
-            )
+        most = field.max_length or MOST_ITEMS
+        if len(value) > most:
+            message = str(field.error_messages["max_length"]).format(max_length=most)
+            raise serializers.ValidationError(message, "max_length")
         for item in value:
             _refuse_long_list(field.child, item)
 
@@ -70,7 +79,8 @@ class StrictSerializer(serializers.Serializer):
             if optional and name not in data:
                 continue
             try:
-                _refuse_long_list(field, given := field.get_value(data))
+                given = field.get_value(data)
+                _refuse_long_list(field, given)
                 value = field.run_validation(given)
                 self.set_value(values, field.source_attrs, hook(value) if hook else value)
             except serializers.ValidationError as error:
@@ -97,6 +107,7 @@ class StrictSerializer(serializers.Serializer):
             super().run_validators(value)
 
     def refuse_unknown(self, data: Mapping[str, Any]) -> None:
+        """Raises an error for each name that is no field, with the nearest that is."""
         known = self.fields.fields
         if unknown := [str(name) for name in data if name not in known]:
             faults = {name[:100]: [self._unknown(name)] for name in unknown[:20]}

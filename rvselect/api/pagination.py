@@ -9,7 +9,7 @@ PAGING = ("page", "page_size")
 
 
 def check_query(request: Request, known: list[str]) -> None:
-    """A typo must never drop a filter, so the query holds known names only."""
+    """Refuses an unknown query parameter, since a typo must never drop a filter, and a bad page number."""
     for name, value in request.query_params.items():
         if name not in known:
             hint = f"The nearest valid name is '{nearest(name, known)}'." if known else "This route takes none."

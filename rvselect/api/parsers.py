@@ -22,9 +22,10 @@ class _Pairs(list[tuple[str, Any]]):
 
 
 def load_json(text: str | bytes, field: str = "") -> Any:
-    """Refuses what is ambiguous or cannot be stored: a repeated name, NUL, half a surrogate pair, a huge integer.
+    """Parses JSON, and refuses what is ambiguous or cannot be stored.
 
-    NaN and Infinity are let through, so that validation can name the field that holds them.
+    That is a repeated name, a NUL, half a surrogate pair or a huge integer. NaN and Infinity are let through, so that
+    validation can name the field that holds them.
     """
     if isinstance(text, bytes):
         try:
@@ -47,7 +48,7 @@ def load_json(text: str | bytes, field: str = "") -> Any:
 
 
 def _too_deep(text: str) -> bool:
-    """Counted before parsing, since the parser recurses."""
+    """Returns whether JSON is nested past the limit. It counts brackets, since the parser would recurse."""
     if text.count("[") + text.count("{") <= settings.MAX_JSON_DEPTH:
         return False
     limit = settings.MAX_JSON_DEPTH
@@ -55,12 +56,12 @@ def _too_deep(text: str) -> bool:
 
 
 def _integer(digits: str) -> int:
-    """Twenty-one digits are already too large, and converting thousands is slow."""
+    """Converts an integer's first 21 digits. Those are already too large, and converting thousands is slow."""
     return int(digits[:21])
 
 
 def _checked(value: Any) -> Any:
-    """The value with its objects as dicts. An error gathers its path on the way out."""
+    """Returns a parsed value with its objects as dicts. An error gathers its path on the way out."""
     if isinstance(value, str):
         if _UNSTORABLE.search(value):
             raise InputError("Text must not hold a NUL character or half of a surrogate pair.")

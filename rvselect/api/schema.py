@@ -46,13 +46,14 @@ ERROR_SHAPE = {
 
 class AutoSchema(openapi.AutoSchema):
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
-        """Only requests are closed: a later release may add fields to an answer."""
+        """Closes a strict request to unknown fields. An answer stays open, as a later release may add to it."""
         schema = super()._map_basic_serializer(serializer, direction)
         if isinstance(serializer, StrictSerializer) and direction == "request":
             schema["additionalProperties"] = False
         return schema
 
     def _get_serializer_field_meta(self, field: Any, direction: Any) -> dict[str, Any]:
+        """Adds a field's unit to its description."""
         meta = super()._get_serializer_field_meta(field, direction)
         if unit := getattr(field, "unit", ""):
             meta["x-unit"] = unit

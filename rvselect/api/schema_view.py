@@ -14,12 +14,12 @@ from rvselect.api.renderers import JSONRenderer
 
 @cache
 def openapi_schema() -> dict[str, Any]:
-    """Made once: it is the same for every user, and takes a while."""
+    """Returns the schema. It is the same for every user and takes a while, so it is made once."""
     return SchemaGenerator().get_schema(public=True)
 
 
 class SchemaView(APIView):
-    """JSON, or YAML with `?format=yaml`."""
+    """Serves the schema as JSON, or as YAML with `?format=yaml`."""
 
     authentication_classes = []
     permission_classes = []

@@ -12,6 +12,7 @@ _request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
 
 @contextmanager
 def of_sender(request: HttpRequest) -> Iterator[None]:
+    """Makes `most_bytes` answer for this request inside the block."""
     token = _request.set(request)
     try:
         yield
@@ -20,8 +21,12 @@ def of_sender(request: HttpRequest) -> Iterator[None]:
 
 
 def most_bytes() -> int:
-    """A job or a command has no request, and gets the full limit. Call it in the view, where a token has been read."""
-    request, megabytes = _request.get(), settings.MAX_UPLOAD_MB
+    """Returns the most bytes that the current request's sender may upload.
+
+    A job or a command has no request, and gets the full limit. Call it in the view, where a token has been read.
+    """
+    request = _request.get()
+    megabytes = settings.MAX_UPLOAD_MB
     if request is not None and not request.user.is_authenticated:
         megabytes = min(megabytes, settings.MAX_ANONYMOUS_UPLOAD_MB)
     return int(megabytes * 2**20)

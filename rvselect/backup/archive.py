@@ -23,6 +23,8 @@ class TableEntry(TypedDict):
 
 @dataclass
 class Manifest:
+    """What a backup holds, and which release made it."""
+
     format: int
     rvselect: str
     created: str
@@ -35,6 +37,7 @@ class Manifest:
 
 
 def read_manifest(path: Path) -> Manifest:
+    """Reads a backup's manifest, or raises `BackupError`."""
     try:
         with zipfile.ZipFile(path) as archive:
             entries = json.loads(archive.read(MANIFEST))

@@ -29,6 +29,7 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, Valida
 
 
 def restore_backup(path: Path, overwrite: bool = False) -> Manifest:
+    """Replaces the site's data with a backup's, and upgrades it. On a `BackupError`, nothing has changed."""
     manifest = read_manifest(path)
     if not set(manifest.migrations) <= {".".join(key) for key in MigrationLoader(None).graph.nodes}:
         raise too_new(manifest.rvselect)
@@ -62,13 +63,17 @@ def restore_backup(path: Path, overwrite: bool = False) -> Manifest:
 
 
 def _holds_data() -> bool:
-    """More than a first start loads. Everything but the catalog belongs to a user, and the catalog keeps history."""
+    """Returns whether the database holds more than a first start loads.
+
+    Everything but the catalog belongs to a user, and the catalog keeps its history.
+    """
     histories: list[Any] = [model for model in apps.get_models() if issubclass(model, HistoricalChanges)]
     edits = (model.objects.exclude(history_change_reason="Starter catalog") for model in histories)
     return User.objects.exists() or any(rows.exists() for rows in edits)
 
 
 def _rebuild(archive: zipfile.ZipFile, manifest: Manifest, old_tables: list[str]) -> None:
+    """Drops every table, builds the backup's schema, fills it and migrates it forward."""
     with connection.schema_editor() as editor:
         for name in old_tables:
             editor.execute(editor.sql_delete_table % {"table": editor.quote_name(name)})

@@ -16,15 +16,18 @@ BATCH = 50
 
 
 def tables_of(apps: Apps) -> Tables:
+    """Returns every model by the name of its table."""
     found = apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in found if model._meta.managed and not model._meta.proxy}
 
 
 def columns_of(model: type[models.Model]) -> dict[str, models.Field]:
+    """Returns a model's stored fields by the names of their columns."""
     return {str(field.column): field for field in model._meta.local_fields if field.column and not field.generated}
 
 
 def upload_names(tables: Tables) -> set[str]:
+    """Returns the names of all files that the rows of some tables refer to."""
     return {
         name
         for model in tables.values()
@@ -36,12 +39,13 @@ def upload_names(tables: Tables) -> set[str]:
 
 
 def links_beyond(model: type[models.Model], tables: Tables) -> list[models.Field]:
-    """The model's foreign keys to tables other than these."""
+    """Returns a model's foreign keys to tables other than these."""
     links = (field for field in columns_of(model).values() if isinstance(field, models.ForeignKey))
     return [field for field in links if field.target_field.model._meta.db_table not in tables]
 
 
 def dump_rows(model: type[models.Model], file: IO[bytes], emptied: list[models.Field]) -> int:
+    """Writes a table's rows as JSON lines, with null for the `emptied` fields, and returns their count."""
     names = [field.attname for field in columns_of(model).values()]
     places = {names.index(field.attname) for field in emptied}
     count = 0
@@ -53,10 +57,15 @@ def dump_rows(model: type[models.Model], file: IO[bytes], emptied: list[models.F
 
 
 def load_rows(model: type[models.Model], columns: list[str], lines: Iterable[bytes]) -> int:
-    """Plain INSERTs: saving a model would stamp it with today's date and write history."""
-    known, quote = columns_of(model), connection.ops.quote_name
+    """Inserts rows from JSON lines, and returns their count.
+
+    It uses plain INSERTs, since saving a model would stamp it with today's date and write history.
+    """
+    known = columns_of(model)
+    quote = connection.ops.quote_name
     fields = [known[column] for column in columns]
-    names, slots = ", ".join(map(quote, columns)), ", ".join(["%s"] * len(columns))
+    names = ", ".join(map(quote, columns))
+    slots = ", ".join(["%s"] * len(columns))
     rows: Iterator[list[Any]] = (
         [_for_database(field, value) for field, value in zip(fields, json.loads(line), strict=True)] for line in lines
     )
@@ -69,6 +78,7 @@ def load_rows(model: type[models.Model], columns: list[str], lines: Iterable[byt
 
 
 def last_id(model: type[models.Model]) -> int:
+    """Returns the highest id that a table has ever handed out."""
     if not model._meta.auto_field:
         return 0
     with connection.cursor() as cursor:
@@ -81,6 +91,7 @@ def last_id(model: type[models.Model]) -> int:
 
 
 def set_last_id(model: type[models.Model], value: int) -> None:
+    """Makes a table's next id follow `value`."""
     if not (value and model._meta.auto_field):
         return
     with connection.cursor() as cursor:
@@ -96,7 +107,7 @@ def _sequence_of(model: type[models.Model]) -> list[Any]:
 
 
 def _as_text(value: Any) -> str:
-    """Times, UUIDs and bytes, in the spellings that a field's `to_python` reads back without loss."""
+    """Spells a time, a UUID or bytes so that a field's `to_python` reads it back without loss."""
     return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 

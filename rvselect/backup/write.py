@@ -26,7 +26,10 @@ TRIES = 5
 
 
 def write_backup(path: Path) -> tuple[Manifest, set[str]]:
-    """Returns what it holds, and the uploads that rows refer to but that were already lost from the data folder."""
+    """Writes a backup.
+
+    Returns its manifest, and the uploads that rows refer to but that were already lost from the data folder.
+    """
     if path.exists():
         try:
             read_manifest(path)
@@ -52,6 +55,7 @@ def write_backup(path: Path) -> tuple[Manifest, set[str]]:
 
 
 def _write(file: IO[bytes]) -> tuple[Manifest, tables.Tables, set[str]]:
+    """Writes one snapshot, and returns its manifest, its tables and the uploads that were not found."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, _snapshot():
         loader = MigrationLoader(connection)
         applied = sorted(key for key in loader.applied_migrations if key[0] in loader.migrated_apps)
@@ -77,7 +81,10 @@ def _write(file: IO[bytes]) -> tuple[Manifest, tables.Tables, set[str]]:
 
 
 def _worth_keeping(present: tables.Tables) -> tables.Tables:
-    """All but sessions, the models that say `backed_up = False`, and those whose rows cannot stand without them."""
+    """Returns the tables to back up.
+
+    That is all but sessions, the models that say `backed_up = False`, and those whose rows cannot stand without them.
+    """
     today = tables.tables_of(apps)
     left_out = {"django_session", *(name for name, model in today.items() if not getattr(model, "backed_up", True))}
     kept = dict(present)
@@ -90,6 +97,7 @@ def _worth_keeping(present: tables.Tables) -> tables.Tables:
 
 
 def _add_upload(archive: zipfile.ZipFile, name: str) -> bool:
+    """Copies an upload into the archive. Returns False if its file is gone."""
     try:
         upload = default_storage.open(name)
     except FileNotFoundError:
@@ -101,14 +109,15 @@ def _add_upload(archive: zipfile.ZipFile, name: str) -> bool:
 
 @contextmanager
 def _snapshot() -> Iterator[None]:
-    """Every query sees the database as the first one did, and no writer has to wait."""
+    """Lets every query inside the block see the database as the first one did. No writer has to wait."""
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield
         return
     sqlite: Any = connection
-    usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+    usual = sqlite.transaction_mode
+    sqlite.transaction_mode = "DEFERRED"
     try:
         with transaction.atomic():
             yield

@@ -30,6 +30,7 @@ Example:
 
 
 def overview() -> str:
+    """Returns the text of `rvselect --help`."""
     apps = get_commands()
     own = sorted(name for name, app in apps.items() if app in OWN_APPS)
     lines = [
@@ -54,6 +55,8 @@ class Formatter(DjangoHelpFormatter):
 
 
 class Utility(ManagementUtility):
+    """Django's command runner, with plainer help for the product's own commands."""
+
     def fetch_command(self, subcommand: str) -> BaseCommand:
         command = super().fetch_command(subcommand)
         create_parser = command.create_parser

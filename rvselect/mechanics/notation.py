@@ -5,11 +5,13 @@ from functools import lru_cache
 
 LONGEST_LIFE_H = 1e6
 """Over a century. Grease, seals and corrosion end a unit long before, so a longer fatigue life tells nothing more."""
+LARGEST_SHARE = 10
+"""Past ten times its limit, a check's exact percentage tells nothing more."""
 
 
 @lru_cache(maxsize=8192)  # an answer repeats the same loads and ratings in unit after unit
 def figure(value: float | None, digits: int = 4) -> str:
-    """A number to `digits` significant digits. Whole digits are never rounded away, and unknown is a dash.
+    """Returns a number to `digits` significant digits. Whole digits are never rounded away, and unknown is a dash.
 
     >>> figure(348.8612), figure(0.74), figure(1684.3, 3), figure(1.71e-5), figure(None)
     ('348.9', '0.74', '1684', '1.71e-05', '–')
@@ -27,7 +29,8 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 
 def lifetime(hours: float | None) -> str:
-    """
+    """Returns a life in hours, with its unit.
+
     >>> lifetime(3068.2), lifetime(809_634_331).split(), lifetime(None)
     ('3068 h', ['more', 'than', '1', '000', '000', 'h'], '–')
     """
@@ -37,15 +40,16 @@ def lifetime(hours: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    """A share in whole percent. Near 1 it keeps the digits that tell on which side of the limit it lies.
+    """Returns a share in whole percent. Near 1 it keeps the digits that tell on which side of the limit it lies.
 
     >>> [percent(share).split()[0] for share in (0.634, 0.9996, 1.0, 1.0002, None)]
     ['63', '99.96', '100', '100.02', '–']
     """
     if share is None:
         return "–"
+    if share > LARGEST_SHARE:
+        return f"over {100 * LARGEST_SHARE}\N{NO-BREAK SPACE}%"
     decimals = 0
     while decimals < 6 and round(100 * share, decimals) == 100 and abs(share - 1) > 1e-9:
         decimals += 1
-    number = figure(100 * share) if share > 100 else f"{100 * share:.{decimals}f}"
-    return f"{number}\N{NO-BREAK SPACE}%"
+    return f"{100 * share:.{decimals}f}\N{NO-BREAK SPACE}%"

@@ -74,3 +74,11 @@ def test_text_is_cut_to_what_a_cell_holds_and_an_error_code_stays_text():
     book = load_workbook(io.BytesIO(xlsx.render(Document(long, Note(long), [Section("S", [table])]), IMPRINT)))
     _, first, second = book["Parts"]["A"]
     assert (len(first.value), first.data_type, second.value, second.data_type) == (32_767, "s", "#N/A", "s")
+
+
+def test_sheets_of_long_captions_keep_the_word_that_tells_them_apart():
+    axes = ("shoulder_pan_joint", "elbow_joint")
+    tables = [Table(f"Other units that pass for {axis} (3 of 15)", [Column("n")], [[1]]) for axis in axes]
+    content = xlsx.render(Document("T", Note("n"), [Section("S", tables)]), IMPRINT)
+    names = load_workbook(io.BytesIO(content)).sheetnames
+    assert names == ["Summary", "Other … shoulder_pan_joint", "Other units … elbow_joint"]
