@@ -1,8 +1,9 @@
 from typing import Any
 
 from django.apps import AppConfig
+from django.conf import settings
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_delete
 
 
 class CatalogConfig(AppConfig):
@@ -14,10 +15,12 @@ class CatalogConfig(AppConfig):
         from catalog.models import Reducer
 
         post_migrate.connect(_set_up, sender=self)
+        pre_delete.connect(_keep_editors_name, sender=settings.AUTH_USER_MODEL)
         pre_create_historical_record.connect(_record_ratios, sender=Reducer.history.model)
 
 
 def _set_up(using: str = DEFAULT_DB_ALIAS, **kwargs: Any) -> None:
+    """Installs the stamp and loads the starter entries, once the tables that they need are up to date."""
     from django.db.migrations.executor import MigrationExecutor
 
     from catalog import stamp, starter
@@ -35,4 +38,11 @@ def _set_up(using: str = DEFAULT_DB_ALIAS, **kwargs: Any) -> None:
 def _record_ratios(instance: Any, history_instance: Any, **kwargs: Any) -> None:
     """Completes the record that a plain `Reducer.save()` writes."""
     row = instance.as_row()
-    history_instance.ratios, history_instance.input_inertia_kgm2 = row["ratios"], row["input_inertia_kgm2"]
+    history_instance.ratios = row["ratios"]
+    history_instance.input_inertia_kgm2 = row["input_inertia_kgm2"]
+
+
+def _keep_editors_name(instance: Any, **kwargs: Any) -> None:
+    from catalog.history import keep_name_of
+
+    keep_name_of(instance)

@@ -1,8 +1,9 @@
-"""Every number in the catalog, with its label, unit and range. Models, forms, the API and pages are made from these."""
+"""A column of numbers, with its label, unit and range, and the columns of a reducer, which results quote too."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from rvselect.errors import InputError
 from rvselect.mechanics.notation import figure
 
 SMALLEST = 1e-9
@@ -34,6 +35,12 @@ class NumberColumn:
             return "Must be greater than zero."
         bound = f"least {figure(self.least)}" if value < self.least else f"most {figure(self.most)}"
         return f"Must be at {bound} {self.unit}".strip() + "."
+
+    def checked(self, value: float) -> float:
+        """Returns the value as this column stores it, or raises an InputError that says why it cannot."""
+        if fault := self.fault(value):
+            raise InputError(fault)
+        return int(value) if self.is_whole else value
 
 
 def by_name(*groups: Iterable[NumberColumn]) -> dict[str, NumberColumn]:
@@ -178,4 +185,5 @@ NUMBERS = {**RATINGS, RATIO.name: RATIO, INERTIA.name: INERTIA}
 
 
 def label(name: str) -> str:
+    """Returns a reducer column's name as people read it."""
     return CONFIRMABLE.get(name) or (NUMBERS[name].label if name in NUMBERS else name.capitalize())

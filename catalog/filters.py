@@ -1,16 +1,17 @@
 """Filtering, search and order, the same for the API and the catalog page."""
 
+from functools import cache
 from typing import Any
 
 import django_filters as filters
 from django import forms
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from drf_spectacular.utils import extend_schema_field
 
-from catalog.columns import BEARING_KINDS, LARGEST, RATINGS, NumberColumn
-from catalog.models import Ratio
-from catalog.models.materials import PROPERTIES, QUALITIES, TREATMENTS
-from catalog.models.reducers import FAMILIES
+from catalog.columns import LARGEST, RATIO
+from catalog.models import Entry, Product, Ratio
+from catalog.models.entry import name_key
+from catalog.search import search
 
 
 @extend_schema_field({"type": "number", "minimum": -LARGEST, "maximum": LARGEST})
@@ -40,7 +41,6 @@ class YesNo(filters.Filter):
 @extend_schema_field({"type": "string", "maxLength": 200})
 class Text(filters.CharFilter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        kwargs.setdefault("lookup_expr", "iexact")
         super().__init__(*args, max_length=200, **kwargs)
 
 
@@ -56,64 +56,55 @@ class Order(filters.OrderingFilter):
         return qs.order_by(*keys, "pk") if keys else qs
 
 
-def _bounds(columns: dict[str, NumberColumn]) -> dict[str, Bound]:
-    return {
-        f"{name}__{lookup}": Bound(name, lookup, help_text=f"{column.heading} is known and at {side} this.")
-        for name, column in columns.items()
-        for lookup, side in (("gte", "least"), ("lte", "most"))
-    }
+class EntryFilter(filters.FilterSet):
+    search = Text(
+        method="by_words", help_text="Every word is in the maker, series or name. Case and dashes do not count."
+    )
+
+    def by_words(self, entries: QuerySet, name: str, text: str) -> QuerySet:
+        return entries.filter(pk__in=search(entries.model, text))
 
 
-def _with_words(entries: QuerySet, text: str, fields: list[str]) -> QuerySet:
-    for word in text.split():
-        entries = entries.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
-    return entries
-
-
-class ReducerFilter(filters.FilterSet):
-    search = Text(method="by_words", help_text="Every word is in the maker, series or model.")
-    maker = Text()
-    series = Text()
-    model = Text()
-    family = filters.ChoiceFilter(choices=list(FAMILIES.items()))
-    bearing_kind = filters.ChoiceFilter(choices=list(BEARING_KINDS.items()))
+class ProductFilter(EntryFilter):
+    maker = Text(method="by_name")
+    series = Text(method="by_name")
+    model = Text(method="by_name")
     retired = YesNo(help_text="Without it, both kinds are listed.")
     confirmed = YesNo(method="by_confirmation", help_text="True: no rating is unconfirmed. False: some are.")
-    ratio = Bound(method="later", help_text="Lists this ratio.")
-    ratio__gte = Bound(method="later", help_text="Lists a ratio of at least this.")
-    ratio__lte = Bound(method="later", help_text="Lists a ratio of at most this. One ratio must meet both bounds.")
-    ordering = Order(fields=["maker", "series", "model", "family", *RATINGS], help_text="A minus reverses a field.")
 
-    @classmethod
-    def get_filters(cls) -> dict[str, Any]:
-        return super().get_filters() | _bounds(RATINGS)
+    def by_name(self, entries: QuerySet, name: str, text: str) -> QuerySet:
+        stored = entries.order_by().values_list(name, flat=True).distinct()
+        return entries.filter(**{f"{name}__in": [each for each in stored if name_key(each) == name_key(text)]})
 
-    def by_words(self, reducers: QuerySet, name: str, text: str) -> QuerySet:
-        return _with_words(reducers, text, ["maker", "series", "model"])
-
-    def by_confirmation(self, reducers: QuerySet, name: str, confirmed: bool) -> QuerySet:
-        return reducers.filter(unconfirmed=[]) if confirmed else reducers.exclude(unconfirmed=[])
-
-    def later(self, reducers: QuerySet, name: str, value: float) -> QuerySet:
-        return reducers
-
-    def filter_queryset(self, queryset: QuerySet) -> QuerySet:
-        reducers = super().filter_queryset(queryset)
-        given = {name: value for name, value in self.form.cleaned_data.items() if value is not None}
-        if bounds := {name.replace("ratio", "value"): given[name] for name in given if name.startswith("ratio")}:
-            reducers = reducers.filter(Exists(Ratio.objects.filter(reducer=OuterRef("pk"), **bounds)))
-        return reducers
+    def by_confirmation(self, entries: QuerySet, name: str, confirmed: bool) -> QuerySet:
+        return entries.filter(unconfirmed=[]) if confirmed else entries.exclude(unconfirmed=[])
 
 
-class MaterialFilter(filters.FilterSet):
-    search = Text(method="by_words", help_text="Every word is in the name.")
-    treatment = filters.ChoiceFilter(choices=list(TREATMENTS.items()))
-    quality = filters.ChoiceFilter(choices=list(QUALITIES.items()))
-    ordering = Order(fields=["name", "treatment", "quality", *PROPERTIES], help_text="A minus reverses a field.")
+class RatioFilter(ProductFilter):
+    ratio = Bound(method="by_ratio", help_text="Lists this ratio.")
+    ratio__gte = Bound(method="by_ratio", help_text="Lists a ratio of at least this.")
+    ratio__lte = Bound(method="by_ratio", help_text="Lists a ratio of at most this. One ratio must meet both bounds.")
 
-    @classmethod
-    def get_filters(cls) -> dict[str, Any]:
-        return super().get_filters() | _bounds(PROPERTIES)
+    def by_ratio(self, reducers: QuerySet, name: str, value: float) -> QuerySet:
+        """Keeps the reducers that have one ratio within all the given bounds."""
+        given = self.form.cleaned_data
+        names = [name for name in ("ratio", "ratio__gte", "ratio__lte") if given[name] is not None]
+        bounds = {name.replace("ratio", "value"): given[name] for name in names}
+        return reducers.filter(Exists(Ratio.objects.filter(reducer=OuterRef("pk"), **bounds)))
 
-    def by_words(self, materials: QuerySet, name: str, text: str) -> QuerySet:
-        return _with_words(materials, text, ["name"])
+
+@cache
+def filterset_for(kind: type[Entry]) -> Any:
+    """Returns the kind's filters: search, each of its choices, bounds on each of its numbers, and order."""
+    declared: dict[str, filters.Filter] = {}
+    for name, choices in kind.choices().items():
+        declared[name] = filters.ChoiceFilter(choices=list(choices.items()))
+    numbers = {name: column for name, column in kind.NUMBERS.items() if not column.is_list}
+    for name, column in numbers.items():
+        declared[f"{name}__gte"] = Bound(name, "gte", help_text=f"{column.heading} is known and at least this.")
+        declared[f"{name}__lte"] = Bound(name, "lte", help_text=f"{column.heading} is known and at most this.")
+    required = [name for name, field in kind.stored_fields().items() if not field.blank and not field.has_default()]
+    sortable = [name for name in kind.COLUMNS if name in required or name in numbers]
+    declared["ordering"] = Order(fields=sortable, help_text="A minus reverses a field.")
+    base = ProductFilter if issubclass(kind, Product) else EntryFilter
+    return type(f"{kind.__name__}Filter", (RatioFilter if RATIO.name in kind.NUMBERS else base,), declared)

@@ -9,10 +9,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from catalog.columns import LATER_COLUMNS
-from catalog.models import Entry, Reducer, Row, Stamp
+from catalog.models import Entry, Product, Row, Stamp
 from catalog.models.entry import tidy
-from catalog.selectors import rows_by_id
 
 
 @dataclass
@@ -28,15 +26,18 @@ class Edit:
 
 
 @contextmanager
-def editing() -> Iterator[None]:
-    """A transaction with no other catalog writer, so that what is read inside it is still true when it writes."""
+def editing(*, is_needed: bool = True) -> Iterator[None]:
+    """Opens a transaction with no other catalog writer, so that what is read in it is still true when it writes."""
+    if not is_needed:
+        yield
+        return
     with transaction.atomic():
         list(Stamp.objects.select_for_update())
         yield
 
 
 def revised(kind: type[Entry], before: Row | None, values: Row) -> Row:
-    """`before` with `values` laid over it, in the form in which it is stored. Raises a ValidationError by field."""
+    """Returns `before` with `values` laid over it, as it is stored. Raises a ValidationError by field."""
     old = before or kind.blank_row()
     row = old | {name: tidy(value) if isinstance(value, str) else value for name, value in values.items()}
     faults: dict[str, Any] = {}
@@ -50,11 +51,11 @@ def revised(kind: type[Entry], before: Row | None, values: Row) -> Row:
     return row
 
 
-def keeping_later_marks(before: Row, values: Row) -> Row:
-    """A whole row from a writer that knows none of the later columns cannot confirm their figures."""
-    if "unconfirmed" not in values or LATER_COLUMNS & values.keys():
+def keeping_later_marks(kind: type[Entry], before: Row, values: Row) -> Row:
+    """Returns the values with the marks of the later columns kept, if their writer knows none of those columns."""
+    if "unconfirmed" not in values or kind.LATER_COLUMNS & values.keys():
         return values
-    marks = {*values["unconfirmed"], *LATER_COLUMNS.intersection(before["unconfirmed"])}
+    marks = {*values["unconfirmed"], *kind.LATER_COLUMNS.intersection(before["unconfirmed"])}
     return values | {"unconfirmed": sorted(marks)}
 
 
@@ -81,7 +82,8 @@ def save(kind: type[Entry], edits: Iterable[Edit], user: Any, reason: str) -> in
 
 def save_one(kind: type[Entry], entry: Entry | None, values: Row, user: Any, reason: str) -> Entry:
     """Changes `entry`, or adds one, and returns it as stored. Call it inside `editing`, where `entry` was read."""
-    before, pk = (entry.as_row(), entry.pk) if entry else (None, None)
+    before = entry.as_row() if entry else None
+    pk = entry.pk if entry else None
     edit = Edit(revised(kind, before, values), before, pk)
     kind.from_row(edit.after, pk).validate_constraints()
     save(kind, [edit], user, reason)
@@ -89,21 +91,28 @@ def save_one(kind: type[Entry], entry: Entry | None, values: Row, user: Any, rea
 
 
 def delete(entry: Any, user: Any, reason: str) -> None:
-    entry._history_user, entry._change_reason = user, reason
+    """Deletes the entry, and records who did so and why."""
+    entry._history_user = user
+    entry._change_reason = reason
     entry.delete()
 
 
-def set_retired(ids: Iterable[int], retired: bool, user: Any) -> int:
-    return _amend(ids, lambda row: {"retired": retired}, user, "Retired" if retired else "Offered again")
+def set_retired(kind: type[Product], ids: Iterable[int], retired: bool, user: Any) -> int:
+    """Retires these entries or offers them again, and returns how many it changed."""
+    return _amend(kind, ids, lambda row: {"retired": retired}, user, "Retired" if retired else "Offered again")
 
 
-def confirm(ids: Iterable[int], names: Collection[str], user: Any, reason: str) -> int:
-    """Marks the named ratings of these reducers as checked against the maker's document."""
-    return _amend(ids, lambda row: {"unconfirmed": [n for n in row["unconfirmed"] if n not in names]}, user, reason)
+def confirm(kind: type[Product], ids: Iterable[int], names: Collection[str], user: Any, reason: str) -> int:
+    """Marks the named ratings of these entries as checked against the maker's document."""
+
+    def unmarked(row: Row) -> Row:
+        return {"unconfirmed": [name for name in row["unconfirmed"] if name not in names]}
+
+    return _amend(kind, ids, unmarked, user, reason)
 
 
-def _amend(ids: Iterable[int], values_for: Callable[[Row], Row], user: Any, reason: str) -> int:
+def _amend(kind: type[Entry], ids: Iterable[int], values_for: Callable[[Row], Row], user: Any, reason: str) -> int:
     with editing():
-        rows = rows_by_id(Reducer)
+        rows = kind.rows_by_id()
         edits = [Edit(rows[pk] | values_for(rows[pk]), rows[pk], pk) for pk in ids if pk in rows]
-        return save(Reducer, edits, user, reason)
+        return save(kind, edits, user, reason)

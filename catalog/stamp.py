@@ -42,8 +42,7 @@ def install(using: str) -> None:
 
 def _tables() -> list[str]:
     """Returns each kind's table, and those that hold parts of its entries."""
-    parts = [relation.related_model for kind in kinds() for relation in kind._meta.related_objects]
-    return [model._meta.db_table for model in (*kinds(), *parts) if model._meta.app_label == "catalog"]
+    return [model._meta.db_table for kind in kinds() for model in (kind, *kind.parts().values())]
 
 
 def _remove(using: str) -> None:

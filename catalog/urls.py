@@ -1,17 +1,28 @@
-from django.urls import path
+"""The routes of every kind of entry. Names may hold slashes, hence `path:`."""
+
+from django.urls import URLPattern, path
 
 from catalog import pages
-from catalog.api.views import MaterialViewSet, ReducerViewSet
+from catalog.api.views import viewset_for
+from catalog.models import Entry, Product, kinds
 
-_LIST = {"get": "list", "post": "create"}
-_ONE = {"get": "retrieve", "put": "update", "patch": "partial_update", "delete": "destroy"}
 
-# Names may hold slashes, hence `path:`.
-urlpatterns = [
-    path("catalog/", pages.catalog, name="catalog"),
-    path("catalog/<path:model>/", pages.data_sheet, name="reducer"),
-    path("api/v1/reducers/", ReducerViewSet.as_view(dict(_LIST)), name="api-reducers"),
-    path("api/v1/reducers/<path:model>/", ReducerViewSet.as_view(dict(_ONE)), name="api-reducer"),
-    path("api/v1/materials/", MaterialViewSet.as_view(dict(_LIST)), name="api-materials"),
-    path("api/v1/materials/<path:name>/", MaterialViewSet.as_view(dict(_ONE)), name="api-material"),
-]
+def _routes(kind: type[Entry]) -> list[URLPattern]:
+    slug = kind.slug()
+    viewset = viewset_for(kind)
+    many = viewset.as_view({"get": "list", "post": "create"})
+    one = viewset.as_view({"get": "retrieve", "put": "update", "patch": "partial_update", "delete": "destroy"})
+    routes = [
+        path(f"api/v1/{slug}s/", many, name=f"api-{slug}s"),
+        path(f"api/v1/{slug}s/<path:{kind.NAME}>/", one, name=f"api-{slug}"),
+    ]
+    if issubclass(kind, Product):
+        routes += [
+            path(f"{kind.list_name()}/", pages.product_list, {"kind": kind}, name=kind.list_name()),
+            path(f"{kind.list_name()}/<path:model>/", pages.data_sheet, {"kind": kind}, name=slug),
+            path(f"compare/{slug}s/", pages.comparison, {"kind": kind}, name=f"compare-{slug}s"),
+        ]
+    return routes
+
+
+urlpatterns = [route for kind in kinds() for route in _routes(kind)]

@@ -1,4 +1,17 @@
-from catalog.admin.materials import MaterialAdmin
-from catalog.admin.reducers import ReducerAdmin
+from django.contrib import admin
 
-__all__ = ["MaterialAdmin", "ReducerAdmin"]
+from catalog.admin.entries import EntryAdmin
+from catalog.admin.products import ProductAdmin, ReducerAdmin
+from catalog.models import Product, kinds
+
+__all__ = ["ReducerAdmin"]
+
+
+def register_kinds() -> None:
+    """Gives the usual admin to each kind that has none of its own."""
+    for kind in kinds():
+        if not admin.site.is_registered(kind):
+            admin.site.register(kind, ProductAdmin if issubclass(kind, Product) else EntryAdmin)
+
+
+register_kinds()

@@ -8,9 +8,10 @@ from django.db import models
 from django.http import QueryDict
 
 from catalog.changes import exact
-from catalog.columns import CONFIRMABLE
-from catalog.models import Ratio, Row
+from catalog.models import Product, Ratio, Row
+from catalog.models.curves import Curve, CurvePoint, read_curve
 from catalog.models.entry import tidy, validate_text
+from rvselect.errors import InputError
 
 
 class NumberBox(forms.TextInput):
@@ -23,12 +24,29 @@ class NumberBox(forms.TextInput):
         return exact(value) if isinstance(value, float) else super().format_value(value)
 
 
+class CurveField(forms.CharField):
+    """A torque-speed curve as lines of text, so that two columns of a spreadsheet can be pasted."""
+
+    def __init__(self, *, encoder: Any = None, decoder: Any = None, **kwargs: Any) -> None:
+        kwargs["widget"] = forms.Textarea({"rows": 6, "cols": 24, "placeholder": "0 8.4\n3000 8.4\n6000 3.5"})
+        kwargs["help_text"] += " Type one on each line, or paste two columns."
+        kwargs.update(initial="", show_hidden_initial=False)
+        super().__init__(**kwargs)
+
+    def clean(self, value: Any) -> list[CurvePoint]:
+        try:
+            return read_curve(super().clean(value))
+        except InputError as error:
+            raise forms.ValidationError(error.message) from None
+
+
 NUMBER_BOXES: dict[type[models.Field], dict[str, Any]] = {
     models.FloatField: {
         "widget": NumberBox,
         "error_messages": {"invalid": "Enter a finite number, with a decimal point and no unit, such as 17.6."},
     },
     models.IntegerField: {"widget": NumberBox},
+    Curve: {"form_class": CurveField},
 }
 
 
@@ -71,60 +89,72 @@ class EntryForm(forms.ModelForm):
 
     @classmethod
     def initial_for(cls, row: Row) -> dict[str, Any]:
-        return {name: value for name, value in row.items() if name in cls.base_fields}
+        """Returns the row as the form's fields show it."""
+        initial = {name: value for name, value in row.items() if name in cls.base_fields}
+        for name in initial:
+            if isinstance(cls.base_fields[name], CurveField):
+                lines = [f"{exact(point['speed_rpm'])} {exact(point['torque_nm'])}" for point in row[name]]
+                initial[name] = "\r\n".join(lines)
+        return initial
 
     @classmethod
     def rebased(cls, sent: QueryDict, opened: Row, current: Row) -> QueryDict:
-        """What the user typed, laid over the current entry, so that saving again does not undo the other edit."""
+        """Returns what was typed, laid over the current entry, so that saving again does not undo the other edit."""
         data = sent.copy()
         data["opened"] = cls.seal(current)
-        old, new = cls.initial_for(opened), cls.initial_for(current)
-        for name, value in new.items():
+        old = cls.initial_for(opened)
+        for name, value in cls.initial_for(current).items():
             field = cls.base_fields[name]
             if not field.has_changed(old.get(name), field.widget.value_from_datadict(sent, {}, name)):
-                data[name] = "" if value is None else exact(value) if isinstance(value, float) else str(value)
+                data[name] = _as_typed(value)
         return data
 
     def clean(self) -> dict[str, Any]:
         super().clean()
+        for name in self.instance.curves():  # An emptied box must clear the curve before the entry is checked.
+            setattr(self.instance, name, self.cleaned_data.get(name, []))
         if self.objection:
             raise forms.ValidationError(self.objection)
         return {name: tidy(value) if isinstance(value, str) else value for name, value in self.cleaned_data.items()}
 
     def values(self) -> Row:
+        """Returns the entry's columns as they were typed."""
         return {name: value for name, value in self.cleaned_data.items() if name in self.instance.COLUMNS}
 
 
-_Flags: Any = type(
-    "Flags",
-    (forms.Form,),
-    {flag_name(name): forms.BooleanField(label="Unconfirmed", required=False) for name in CONFIRMABLE},
-)
+class ProductForm(EntryForm):
+    """Shows `unconfirmed` as a tick box beside each rating. `with_flags` adds the boxes."""
 
+    ratings: list[str] = []
 
-class ReducerForm(EntryForm, _Flags):
-    """Shows `unconfirmed` as a tick box beside each rating."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for name, label in CONFIRMABLE.items():
-            self.fields[flag_name(name)].widget.attrs["aria-label"] = f"{label} unconfirmed"
-        self.fields[flag_name("ratios")].label = "The ratios are unconfirmed"
-        self.fields[flag_name("input_inertia_kgm2")].label = "The input inertias are unconfirmed"
+    @classmethod
+    def with_flags(cls, kind: type[Product]) -> Any:
+        """Returns this form with a tick box for each of the kind's ratings."""
+        attributes: dict[str, Any] = {"ratings": list(kind.CONFIRMABLE)}
+        for name, label in kind.CONFIRMABLE.items():
+            is_beside_its_box = name in kind.stored_fields()
+            attributes[flag_name(name)] = forms.BooleanField(
+                label="Unconfirmed" if is_beside_its_box else f"{label} unconfirmed",
+                required=False,
+                widget=forms.CheckboxInput({"aria-label": f"{label} unconfirmed"}),
+            )
+        return type(cls.__name__, (cls,), attributes)
 
     @classmethod
     def initial_for(cls, row: Row) -> dict[str, Any]:
-        return super().initial_for(row) | {flag_name(name): name in row["unconfirmed"] for name in CONFIRMABLE}
+        return super().initial_for(row) | {flag_name(name): name in row["unconfirmed"] for name in cls.ratings}
 
+    def values(self) -> Row:
+        return super().values() | {"unconfirmed": [name for name in self.ratings if self.cleaned_data[flag_name(name)]]}
+
+
+class ReducerForm(ProductForm):
     @classmethod
     def rebased(cls, sent: QueryDict, opened: Row, current: Row) -> QueryDict:
         data = super().rebased(sent, opened, current)
         typed = _typed_ratios(sent)
         _put_ratios(data, _ratio_texts(current) if typed == _ratio_texts(opened) else typed)
         return data
-
-    def values(self) -> Row:
-        return super().values() | {"unconfirmed": [name for name in CONFIRMABLE if self.cleaned_data[flag_name(name)]]}
 
 
 class RatioFormSet(forms.BaseInlineFormSet):
@@ -151,13 +181,19 @@ class RatioFormSet(forms.BaseInlineFormSet):
         }
 
 
+def _as_typed(value: object) -> str:
+    if value is None:
+        return ""
+    return exact(value) if isinstance(value, float) else str(value)
+
+
 def _ratio_texts(row: Row) -> list[tuple[str, str]]:
     pairs = zip(row["ratios"], row["input_inertia_kgm2"], strict=True)
-    return [(exact(ratio), "" if inertia is None else exact(inertia)) for ratio, inertia in pairs]
+    return [(_as_typed(ratio), _as_typed(inertia)) for ratio, inertia in pairs]
 
 
 def _typed_ratios(data: QueryDict) -> list[tuple[str, str]]:
-    """The rows that are neither empty nor ticked for deletion."""
+    """Returns the rows that are neither empty nor ticked for deletion."""
     prefixes = [key.removesuffix("value") for key in data if key.startswith("ratios-") and key.endswith("-value")]
     rows = [
         (str(data[f"{prefix}value"]).strip(), str(data.get(f"{prefix}input_inertia_kgm2", "")).strip())

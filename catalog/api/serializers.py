@@ -2,22 +2,13 @@
 
 from typing import Any
 
+from django.db import models
 from rest_framework import serializers
 
-from catalog.columns import (
-    BEARING_KINDS,
-    CONFIRMABLE,
-    INERTIA,
-    MOST_RATIOS,
-    RATINGS,
-    RATIO,
-    SMALLEST,
-    NumberColumn,
-)
+from catalog.columns import INERTIA, MOST_RATIOS, SMALLEST, NumberColumn
 from catalog.models import Entry, Row
+from catalog.models.curves import CURVE_COLUMNS, MOST_POINTS
 from catalog.models.entry import row_version
-from catalog.models.materials import PROPERTIES, QUALITIES, TREATMENTS
-from catalog.models.reducers import FAMILIES
 from rvselect.api.fields import Number, StrictSerializer, Whole
 
 
@@ -37,7 +28,7 @@ class Flag(serializers.BooleanField):
 
 def _number(column: NumberColumn, **options: Any) -> serializers.Field:
     options |= {"label": column.label, "unit": column.unit, "help_text": column.help or None}
-    if column.name == "pins":
+    if column.is_whole:
         return Whole(min_value=int(column.least), max_value=int(column.most), **options)
     return Number(positive=column.least == SMALLEST, min_value=column.least, max_value=column.most, **options)
 
@@ -54,52 +45,42 @@ class EntrySerializer(StrictSerializer):
         return row | {"version": row_version(row)}
 
 
-class ReducerSerializer(EntrySerializer):
-    """Speeds and torques are at the output. An unknown rating is null."""
-
-    maker = Text(max_length=100)
-    series = Text(max_length=100)
-    model = Text(max_length=100, help_text="Unique, whatever its letter case.")
-    family = serializers.ChoiceField(list(FAMILIES.items()))
-    ratios = serializers.ListField(
-        child=_number(RATIO), required=False, max_length=MOST_RATIOS, help_text="Stored in ascending order."
-    )
-    input_inertia_kgm2 = serializers.ListField(
-        child=_number(INERTIA, allow_null=True),
-        required=False,
-        max_length=MOST_RATIOS,
-        help_text="One for each ratio, null if unknown. If only `ratios` is sent, a ratio that stays keeps its own.",
-    )
-    bearing_kind = serializers.ChoiceField(
-        list(BEARING_KINDS.items()),
-        required=False,
-        allow_null=True,
-        allow_blank=True,
-        help_text="The output bearing's kind, which sets the exponent of its life law.",
-    )
-    source: Any = Text(max_length=1000, required=False, allow_blank=True, help_text="Where the ratings come from.")
-    unconfirmed = serializers.ListField(
-        child=serializers.ChoiceField(list(CONFIRMABLE)),
-        required=False,
-        max_length=100,
-        help_text="Ratings that have not been checked against the maker's document.",
-    )
-    retired = Flag(required=False, help_text="A retired reducer keeps its data sheet but is not offered.")
+class CatalogCurvePointSerializer(StrictSerializer):
+    """A corner of a torque-speed curve."""
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        ratings = {name: _number(column, required=False, allow_null=True) for name, column in RATINGS.items()}
-        return super().get_fields() | ratings
+        return {column.name: _number(column) for column in CURVE_COLUMNS}
 
 
-class MaterialSerializer(EntrySerializer):
-    """A gear steel with its ISO 6336-5 endurance limits."""
+def serializer_for(kind: type[Entry]) -> type[EntrySerializer]:
+    """Returns a serializer with a field for each of the kind's columns."""
+    fields = {name: _field(kind, name) for name in kind.COLUMNS}
+    return type(f"{kind.__name__}Serializer", (EntrySerializer,), {"__doc__": kind.__doc__, **fields})
 
-    name = Text(max_length=100, help_text="Unique, whatever its letter case. Jobs refer to a material by it.")
-    treatment = serializers.ChoiceField(list(TREATMENTS.items()))
-    quality = serializers.ChoiceField(list(QUALITIES.items()))
-    source: Any = Text(max_length=1000, required=False, allow_blank=True, help_text="Where the figures come from.")
 
-    def get_fields(self) -> dict[str, serializers.Field]:
-        fields = super().get_fields() | {name: _number(column) for name, column in PROPERTIES.items()}
-        fields["yield_strength_mpa"] = _number(PROPERTIES["yield_strength_mpa"], required=False, allow_null=True)
-        return fields
+def _field(kind: type[Entry], name: str) -> serializers.Field:
+    column = kind.NUMBERS.get(name)
+    if column and column.is_list:
+        return _list_by_ratio(column)
+    stored = kind.stored_fields()[name]
+    options: dict[str, Any] = {"required": not (stored.blank or stored.has_default()), "allow_null": stored.null}
+    if column:
+        return _number(column, **options)
+    options["help_text"] = stored.help_text or None
+    if name == "unconfirmed":
+        return serializers.ListField(child=serializers.ChoiceField(list(kind.CONFIRMABLE)), max_length=100, **options)
+    if name in kind.curves():
+        return serializers.ListField(child=CatalogCurvePointSerializer(), max_length=MOST_POINTS, **options)
+    if name in kind.choices():
+        return serializers.ChoiceField(list(kind.choices()[name].items()), allow_blank=stored.blank, **options)
+    if isinstance(stored, models.BooleanField):
+        return Flag(**options)
+    return Text(max_length=stored.max_length, allow_blank=stored.blank, **options)
+
+
+def _list_by_ratio(column: NumberColumn) -> serializers.Field:
+    help_text = "Stored in ascending order."
+    if column is INERTIA:
+        help_text = "One for each ratio, null if unknown. If only `ratios` is sent, a ratio that stays keeps its own."
+    child = _number(column, allow_null=column is INERTIA)
+    return serializers.ListField(child=child, required=False, max_length=MOST_RATIOS, help_text=help_text)

@@ -4,8 +4,6 @@ from catalog.models.materials import Material
 from catalog.models.motors import Motor
 from catalog.models.reducers import Ratio, Reducer
 
-NUMBERS = Reducer.NUMBERS | Material.NUMBERS
-
 __all__ = [
     "Entry",
     "Material",

@@ -9,6 +9,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
+from functools import cache
 from typing import Any, ClassVar, Self
 
 from django.apps import apps
@@ -18,6 +19,7 @@ from django.urls import reverse
 from simple_history.models import HistoricalRecords
 
 from catalog.columns import NumberColumn
+from catalog.models.curves import Curve
 from rvselect.errors import nearest
 
 # An entry's values by column name, for code that serves every kind. `catalog.selectors` has each kind's own type.
@@ -36,6 +38,11 @@ def name_key(name: str) -> str:
 def tidy(text: str) -> str:
     """Returns text as it is stored: one line, with single spaces, which every file format carries unchanged."""
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def printable(text: str) -> str:
+    """Returns a file's name or the like as it can be stored, without control characters."""
+    return "".join(filter(str.isprintable, text))
 
 
 def row_version(row: Mapping[str, object]) -> str:
@@ -64,13 +71,14 @@ class HistoryRecord(models.Model):
     """What every kind's history holds besides the entry's fields."""
 
     deleted_user_name = models.CharField(max_length=150, blank=True, default="")
+    """Who made the edit, once their account is gone."""
 
     class Meta:
         abstract = True
 
 
-def history_of_edits(base: type[HistoryRecord] = HistoryRecord) -> Any:
-    """Returns the `history` attribute of a kind."""
+def history_of_edits(base: type = HistoryRecord) -> Any:
+    """Returns the `history` attribute of a kind. Its records derive from `base`."""
     return HistoricalRecords(bases=[base], history_change_reason_field=models.TextField(null=True))
 
 
@@ -117,23 +125,33 @@ class Entry(models.Model):
         return cls.NUMBERS[name].label if name in cls.NUMBERS else name.capitalize()
 
     @classmethod
+    @cache
     def stored_fields(cls) -> dict[str, models.Field]:
         """Returns the columns that are fields of the kind's own table."""
         return {field.name: field for field in cls._meta.fields if field.name in cls.COLUMNS}
 
     @classmethod
+    @cache
     def choices(cls) -> dict[str, dict[str, str]]:
         """Returns each column that has a fixed set of values, with their labels."""
         return {name: dict(field.flatchoices) for name, field in cls.stored_fields().items() if field.choices}
 
     @classmethod
-    def identity(cls) -> list[str]:
-        """Returns the columns that say what an entry is, and that a new one needs."""
-        return [
-            name
-            for name, field in cls.stored_fields().items()
-            if not field.blank and name not in cls.NUMBERS and not field.has_default()
-        ]
+    @cache
+    def curves(cls) -> list[str]:
+        """Returns the columns that hold a torque-speed curve."""
+        return [name for name, field in cls.stored_fields().items() if isinstance(field, Curve)]
+
+    @classmethod
+    def parts(cls) -> dict[str, Any]:
+        """Returns the catalog's models that hold parts of an entry, such as its ratios, by the relation's name."""
+        related: dict[str, Any] = {relation.name: relation.related_model for relation in cls._meta.related_objects}
+        return {name: model for name, model in related.items() if model._meta.app_label == "catalog"}
+
+    @classmethod
+    def shared_columns(cls) -> list[str]:
+        """Returns the columns that the entries of one maker's table share, and that an editor gives once."""
+        return []
 
     @classmethod
     def named(cls, name: str) -> Self | None:
@@ -180,8 +198,8 @@ class Entry(models.Model):
         """Writes what other tables hold of these entries, given each one's row before and after."""
 
     @classmethod
-    def spared_by(cls, names: Collection[str], before: Row, values: Row) -> Row:
-        """Returns the values of `before` that a sheet with these columns is too old to know of, and must not undo."""
+    def spared_by(cls, before: Row, values: Row) -> Row:
+        """Returns the values of `before` that a sheet with these `values` is too old to know of, and must not undo."""
         return {}
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
@@ -250,6 +268,15 @@ class Product(Entry):
 
     def get_absolute_url(self) -> str:
         return reverse(self.slug(), args=[self.model])
+
+    @classmethod
+    def list_name(cls) -> str:
+        """Returns the name and the path of the kind's public list."""
+        return f"{cls.slug()}s"
+
+    @classmethod
+    def shared_columns(cls) -> list[str]:
+        return ["maker", "series", *(name for name in cls.choices() if not cls.stored_fields()[name].blank)]
 
     @classmethod
     def size_name(cls, row: Row) -> str:

@@ -80,6 +80,7 @@ class Reducer(Product):
     EXAMPLE = "RV-42N"
     ABOUT = "Speeds and torques are at the output."
     LISTED = [
+        "ratios",
         "rated_torque_nm",
         "start_stop_torque_nm",
         "max_speed_rpm",
@@ -170,6 +171,10 @@ class Reducer(Product):
         return rows
 
     @classmethod
+    def list_name(cls) -> str:
+        return "catalog"
+
+    @classmethod
     def size_name(cls, row: Row) -> str:
         return frame_name(row["model"], row["ratios"])
 
@@ -199,9 +204,9 @@ class Reducer(Product):
         Ratio.objects.bulk_create(ratios)
 
     @classmethod
-    def spared_by(cls, names: Collection[str], before: Row, values: Row) -> Row:
+    def spared_by(cls, before: Row, values: Row) -> Row:
         """Returns what a sheet exported by the first release would undo: it has no strain-wave unit's backlash."""
-        if set(names) != set(cls.COLUMNS) - cls.LATER_COLUMNS:
+        if set(values) != set(cls.COLUMNS) - cls.LATER_COLUMNS:
             return {}
         spared = {}
         if before["family"] == "strain_wave" and values.get("backlash_arcmin", 0) is None:

@@ -140,22 +140,23 @@ def test_an_entry_that_was_deleted_meanwhile_can_be_added_again(browser):
 def test_confirming_in_bulk(browser):
     page = act(browser, "confirm", "RV-160N", "RV-500N", "CSG-14-50-2UH")
     assert "Allowable radial force: <strong>40486 N" in page.text
-    save(browser, LIST, form_of(page) | {"ratings": ["allowable_radial_n", "outer_diameter_mm"], "reason": "CAT.1"})
-    assert (row("RV-160N")["unconfirmed"], row("RV-500N")["unconfirmed"]) == (["allowable_thrust_n"], [])
+    save(browser, LIST, form_of(page) | {"ratings": ["allowable_radial_n"], "reason": "CAT.1"})
+    assert row("RV-160N")["unconfirmed"] == ["allowable_thrust_n"]
+    assert "allowable_radial_n" not in row("RV-500N")["unconfirmed"]
     assert Reducer.history.filter(history_user__username="editor", history_change_reason="CAT.1").count() == 2
 
 
 def test_confirming_everything_takes_a_button_of_its_own(browser):
     form = form_of(act(browser, "confirm", "RV-160N"))
     assert "Tick at least one rating." in browser.post(LIST, form).text
-    assert len(row("RV-160N")["unconfirmed"]) == 3
+    assert len(row("RV-160N")["unconfirmed"]) == 2
     save(browser, LIST, form | {"all": "1"})
     assert row("RV-160N")["unconfirmed"] == []
 
 
 def test_more_than_one_page_can_show_is_not_confirmed(browser, monkeypatch):
-    monkeypatch.setattr("catalog.admin.reducers.MOST_SHOWN", 1)
-    assert "at most 1 reducers" in browser.get(act(browser, "confirm", "RV-160N", "RV-500N").url).text
+    monkeypatch.setattr("catalog.admin.products.MOST_SHOWN", 1)
+    assert "at most 1 reducer " in browser.get(act(browser, "confirm", "RV-160N", "RV-500N").url).text
 
 
 def test_a_value_that_changed_after_it_was_shown_is_not_confirmed(browser):

@@ -1,14 +1,16 @@
 import re
+from urllib.parse import urlencode
 
 import pytest
 
 from catalog.models import Reducer
+from tests.catalog.conftest import form_of
 
 pytestmark = pytest.mark.django_db
 
 
 def listed(client, query):
-    return [reducer.model for size in client.get(f"/catalog/?{query}").context["sizes"] for reducer in size.reducers]
+    return [row["model"] for size in client.get(f"/catalog/?{query}").context["sizes"] for row in size.entries]
 
 
 def fact(page, label):
@@ -32,9 +34,8 @@ def test_the_list_filters_sorts_and_pages(client, django_assert_max_num_queries,
 def test_the_ratios_of_one_frame_are_one_line(client):
     sizes = {size.name: size for size in client.get("/catalog/?series=CSG-2UH").context["sizes"]}
     assert list(sizes) == [f"CSG-{size}-2UH" for size in (14, 17, 20, 25, 32, 40, 45, 50, 58, 65)]
-    assert sizes["CSG-20-2UH"].ratios == [50, 80, 100, 120, 160]
-    torque, *_, diameter, _ = (figure.text for figure in sizes["CSG-20-2UH"].spans)
-    assert (torque, diameter) == ("33–52", "93")
+    ratios, torque, *_, diameter, _ = (figure.text for figure in sizes["CSG-20-2UH"].spans)
+    assert (ratios, torque, diameter) == ("50, 80, 100, 120, 160", "33–52", "93")
     assert listed(client, "search=CSG-20&ratio__gte=120") == ["CSG-20-120-2UH", "CSG-20-160-2UH"]
 
 
@@ -79,3 +80,42 @@ def test_text_stays_text(client):
         page = client.get(url)
         assert "&lt;b&gt;x" in page.text
         assert "<b>" not in page.text
+
+
+@pytest.mark.parametrize(
+    ("words", "models"),
+    [
+        ("RV42N", ["RV-42N"]),
+        ("nabtesco rv 42n", ["RV-42N"]),
+        ("CSG-20-2UH", [f"CSG-20-{ratio}-2UH" for ratio in (50, 80, 100, 120, 160)]),
+        ("MÜLLER", ["G-1"]),
+        ("muller", ["G-1"]),
+        ("%", []),
+    ],
+)
+def test_search_finds_a_name_however_it_is_written(browser, api, words, models):
+    Reducer.objects.create(maker="Müller", series="G", model="G-1", family="rv")
+    assert sorted(listed(browser, urlencode({"search": words}))) == sorted(models)
+    assert api.get("/api/v1/reducers/", {"search": words}).json()["count"] == len(models)
+    assert browser.get("/admin/catalog/reducer/", {"q": words}).context["cl"].result_count == len(models)
+
+
+def test_a_maker_is_filtered_in_any_letter_case(client):
+    Reducer.objects.create(maker="Müller", series="G", model="G-1", family="rv")
+    assert listed(client, urlencode({"maker": "MÜLLER"})) == ["G-1"]
+
+
+def test_a_tick_outlasts_a_search_and_the_ticked_are_compared(client):
+    assert form_of(client.get("/catalog/?search=RV-6E&pick=RV-50C&pick=RV-6E"))["pick"] == ["RV-6E", "RV-50C"]
+    page = client.get("/compare/reducers/?pick=rv-50c&pick=RV-6E&pick=RV-50C&pick=gone")
+    assert (page.context["models"], page.context["unknown"]) == (["RV-50C", "RV-6E"], ["gone"])
+    lines = {
+        ratings[0].column.name: ((ratings[0].text, ratings[0].unconfirmed), differs)
+        for section in page.context["sections"].values()
+        for ratings, differs in section
+    }
+    assert lines["rated_torque_nm"] == (("490", False), True)
+    assert lines["mass_kg"] == (("14.6", True), True)
+    assert lines["maker"] == (("Nabtesco", False), False)
+    assert "twist_torque_1_nm" not in lines
+    assert client.get("/compare/motors/").status_code == 200

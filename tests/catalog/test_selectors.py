@@ -56,3 +56,15 @@ def test_a_material_is_found_in_any_case_or_the_nearest_is_named():
     Material.objects.all().delete()
     with pytest.raises(InputError, match="holds no materials"):
         selectors.material("steel")
+
+
+def test_the_default_material_survives_being_renamed(db):
+    default = Material.named(selectors.DEFAULT_MATERIAL)
+    default.name = "18CrNiMo7-6"
+    default.save()
+    assert selectors.default_material_name() == "18CrNiMo7-6"
+    assert selectors.material(selectors.DEFAULT_MATERIAL) == default.as_row()
+    default.delete()
+    assert selectors.default_material_name() is None
+    with pytest.raises(InputError):
+        selectors.material(selectors.DEFAULT_MATERIAL)

@@ -7,8 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from catalog import selectors
-from catalog.models import Material, Reducer
-from catalog.sheets.reading import MOST_ROWS
+from catalog.imports.sheets import MOST_ROWS
+from catalog.models import Material, Motor, Reducer
 from rvselect.errors import InputError
 from tests.catalog.conftest import form_of, row
 
@@ -60,15 +60,18 @@ def workbook(*rows):
 def odd_entries(db):
     for text in TEXTS:
         reducer = Reducer.objects.create(maker=text, series=text, model=text, family="rv", source=text, retired=True)
+    curve = [{"speed_rpm": 0, "torque_nm": 8.36}, {"speed_rpm": 3000.5, "torque_nm": 2.125}]
+    Motor.objects.filter(model="SGM7J-08A").update(peak_curve=curve, unconfirmed=["peak_curve"])
     reducer.ratios.create(value=81)
     reducer.ratios.create(value=101.125, input_inertia_kgm2=1e-5)
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
-@pytest.mark.parametrize("kind", [Reducer, Material])
+@pytest.mark.parametrize("kind", [Reducer, Motor, Material])
 def test_export_then_import_changes_nothing(odd_entries, tmp_path, kind, extension):
     Reducer.objects.filter(model="RV-6E").update(mass_kg=0.1 + 0.2, bearing_a_mm=1.234)
-    path, flags = tmp_path / f"catalog.{extension}", ["--materials"] * (kind is Material)
+    path = tmp_path / f"catalog.{extension}"
+    flags = [] if kind is Reducer else [f"--{kind.slug()}s"]
     call_command("catalog_export", path, *flags, stdout=io.StringIO())
     before, output = (selectors.catalog_version(), kind.history.count()), io.StringIO()
     call_command("catalog_import", path, *flags, stdout=output)
@@ -77,7 +80,7 @@ def test_export_then_import_changes_nothing(odd_entries, tmp_path, kind, extensi
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
-@pytest.mark.parametrize("kind", [Reducer, Material])
+@pytest.mark.parametrize("kind", [Reducer, Motor, Material])
 def test_an_export_rebuilds_the_catalog(browser, odd_entries, kind, extension):
     admin, before = f"/admin/catalog/{kind._meta.model_name}/", [entry.as_row() for entry in kind.objects.all()]
     sheet = browser.get(f"{admin}export/?format={extension}").content
@@ -124,7 +127,7 @@ def test_every_fault_is_listed_by_row_and_column_and_nothing_is_saved(browser):
         "RV-7E,58,31,,",
     ]
     page = upload(browser, "\n".join(lines))
-    assert {(fault.line, fault.column) for fault in page.context["faults"]} == {
+    assert {(int(fault.place.removeprefix("Row ")), fault.column) for fault in page.context["faults"]} == {
         *((3, column) for column in ("rated_torque_nm", "ratios")),
         *((4, column) for column in ("rated_torque_nm", "ratios", "unconfirmed", "retired")),
         *((5, column) for column in ("rated_torque_nm", "start_stop_torque_nm")),
@@ -148,11 +151,12 @@ def test_every_fault_is_listed_by_row_and_column_and_nothing_is_saved(browser):
         ("model;mass_kg;ratios\nRV-6E;2,5;53,5,59", "is not a number"),
         ('model,allowable_thrust_n,ratios\nRV-6E,"1,470","57,81"', "thousands separator"),
         ("model,mass_lb\nRV-6E,5.5", "Did you mean &#x27;mass_kg"),
-        ("model,mass_kg\nRV-7E,3", "A new entry needs this column"),
+        ("model,mass_kg\nRV-7E,3", "A new entry needs this"),
         ("model,maker\nRV-6E,", "Must not be empty"),
         ("model,input_inertia_kgm2\nRV-6E,1e-5", "one entry for each ratio"),
-        ("maker,mass_kg\nM,1", "needs a column named"),
+        ("maker,mass_kg\nM,1", "No row or column names models"),
         ("model,mass_kg\n", "no rows"),
+        ("model,mass_kg,pins\nRV-6E,3,30\nRV-20E,5\nRV-40E,9,40", "Line 3 has 2"),
         ("", "empty"),
         (b"PK\x03\x04broken", "errornote"),
         pytest.param("model,pins\n" + "X,1\n" * (MOST_ROWS + 1), "rows", id="too long"),
@@ -160,7 +164,7 @@ def test_every_fault_is_listed_by_row_and_column_and_nothing_is_saved(browser):
 )
 def test_a_bad_sheet_is_explained(browser, content, message):
     page = upload(browser, content)
-    assert message in page.text.partition('<form method="post" enctype')[0]
+    assert message in page.text
     assert "previewed" not in form_of(page)
 
 
@@ -206,7 +210,7 @@ def test_a_column_of_the_users_own_is_left_out_and_named(browser, tmp_path):
     path, output = tmp_path / "sheet.csv", io.StringIO()
     path.write_text('model,Price,allowable_thrust_n,Remarks,mass_kg\nRV-6E,"99,50","1,480","1,5",2.6\n')
     preview = upload(browser, path.read_text())
-    assert "no such column: <strong>Price</strong>, <strong>Remarks</strong>." in preview.text
+    assert "no such column: &quot;Price&quot;, &quot;Remarks&quot;." in preview.text
     confirm(browser, preview)
     assert (row("RV-6E")["allowable_thrust_n"], row("RV-6E")["mass_kg"]) == (1480, 2.6)
     call_command("catalog_import", path, stdout=output, stderr=output)
@@ -231,7 +235,7 @@ def test_an_edit_after_the_preview_is_not_overwritten(browser):
 
 
 def test_a_damaged_preview_is_refused(browser):
-    assert "no longer valid" in browser.post(f"{ADMIN}import/", {"previewed": "x"}).text
+    assert "no longer valid" in browser.post(f"{ADMIN}import/", {"table": "x", "previewed": "x"}).text
 
 
 def test_the_command_has_a_dry_run_and_is_all_or_nothing(db, tmp_path):

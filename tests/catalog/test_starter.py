@@ -73,7 +73,7 @@ def test_a_restart_leaves_the_editors_group_as_the_admin_left_it():
     assert group.permissions.count() == 12
     group.permissions.remove(group.permissions.get(codename="delete_reducer"))
     restart()
-    assert group.permissions.count() == 7
+    assert group.permissions.count() == 11
     Group.objects.update(name="Katalogpflege")
     restart()
     assert [group.name for group in Group.objects.all()] == ["Katalogpflege"]

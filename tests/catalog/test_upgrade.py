@@ -10,8 +10,8 @@ from django.core.management import call_command
 from catalog import selectors, services, starter
 from catalog.admin.forms import ReducerForm, flag_name
 from catalog.columns import LATER_COLUMNS
+from catalog.export import export
 from catalog.models import Reducer, StarterEntry
-from catalog.sheets.export import export
 from tests.catalog.conftest import form_of, row
 
 UNIT = "CSG-20-50-2UH"
@@ -157,3 +157,34 @@ def test_the_api_filters_by_the_bearing(api, db):
 
     assert (count("bearing_kind=cross_roller"), count("bearing_kind=four_point")) == (174, 0)
     assert count("series=CSG-2UH&twist_torque_1_nm__lte=2") == 3
+
+
+def test_an_upgrade_clears_only_the_marks_that_no_admin_has_touched(db, settings, tmp_path, editor):
+    lines = [
+        {
+            "maker": "M",
+            "series": "X",
+            "model": f"X-{size}",
+            "family": "rv",
+            "ratios": "81",
+            "mass_kg": "5",
+            "pins": "40",
+        }
+        | {"source": "Recalled", "unconfirmed": "pins mass_kg"}
+        for size in range(5)
+    ]
+    settings.FIXTURES_DIR = tmp_path
+    write_csv(tmp_path / "reducers.csv", lines)
+    starter.load()
+    edit("X-1", editor, mass_kg=6)
+    edit("X-2", editor, unconfirmed=["pins"])
+    edit("X-2", editor, unconfirmed=["pins", "mass_kg"])
+    edit("X-3", editor, ratios=[101])
+    edit("X-4", editor, source="Ours")
+    write_csv(tmp_path / "reducers.csv", [line | {"source": "Page 9", "unconfirmed": "pins"} for line in lines])
+    starter.load()
+    assert ["mass_kg" in row(line["model"])["unconfirmed"] for line in lines] == [False, True, True, True, False]
+    assert [row(name)["source"] for name in ("X-0", "X-4")] == ["Page 9", "Ours; figures added by an upgrade: Page 9"]
+    edit("X-0", editor, unconfirmed=["pins", "mass_kg"])
+    starter.load()
+    assert row("X-0")["unconfirmed"] == ["pins", "mass_kg"]

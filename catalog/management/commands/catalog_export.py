@@ -4,9 +4,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from catalog.models import Material, Reducer
-from catalog.selectors import rows_by_id
-from catalog.sheets.export import CONTENT_TYPES, export
+from catalog.export import CONTENT_TYPES, export
+from catalog.management.kind_flags import add_kind_flags, chosen_kind
 from rvselect.database import prepare_database
 from rvselect.errors import InputError
 
@@ -17,16 +16,16 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, help="The file to write. Its name ends in .csv or .xlsx.")
-        parser.add_argument("--materials", action="store_true", help="Write the gear materials, not the reducers.")
+        add_kind_flags(parser)
         parser.epilog = "Example:\n  rvselect catalog_export reducers.xlsx"
 
-    def handle(self, *args: Any, file: Path, materials: bool, **options: Any) -> None:
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
         extension = file.suffix.lower().lstrip(".")
         if extension not in CONTENT_TYPES:
             raise InputError(f"The name of {file} must end in .csv or .xlsx.")
         prepare_database()
-        kind = Material if materials else Reducer
-        rows = rows_by_id(kind).values()
+        kind = chosen_kind(options)
+        rows = kind.rows_by_id().values()
         try:
             file.write_bytes(export(kind, rows, extension))
         except OSError as error:

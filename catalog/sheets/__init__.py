@@ -1,1 +1,0 @@
-"""The catalog as a CSV or Excel sheet, out and in."""
