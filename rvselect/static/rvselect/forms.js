@@ -183,7 +183,7 @@ document.addEventListener("click", (event) => {
     showSheet();
   }
 
-  const form = event.target.closest("[data-sign-in]") && document.querySelector("form[data-keep]");
+  const form = event.target.closest("[data-sign-in]") && keptForm;
   if (form) {
     event.preventDefault();
     const flag = hiddenInput("sign-in", "1");
@@ -195,7 +195,9 @@ document.addEventListener("click", (event) => {
 
 // Back and reload. The page's entry in the history holds the form's values. If the page arrives with others, those are
 // posted with `look`, and the server shows the form again with its rows, its files and its texts as they were.
-const keptForm = document.querySelector("form[data-keep][method=post]");
+const findKeptForm = () => document.querySelector("form[data-keep][method=post]");
+let keptForm = findKeptForm();
+document.addEventListener("htmx:afterSwap", () => (keptForm = findKeptForm()));
 const actionOf = (form) => new URL(form.getAttribute("action") ?? "", location.href);
 const valuesOf = (form) => [...new FormData(form)].filter(([name, value]) => typeof value === "string" && name !== "csrfmiddlewaretoken");
 const isSame = (values, others) => JSON.stringify(values) === JSON.stringify(others);
@@ -247,7 +249,8 @@ function keepForm(sent) {
     });
   }
   window.addEventListener("beforeunload", storeForm);
-  keptForm.addEventListener("submit", () => {
+  document.addEventListener("submit", ({ target }) => {
+    if (target !== keptForm) return;
     storeForm();
     noteSending();
   });
