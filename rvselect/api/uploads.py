@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Collection, Sequence
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
@@ -25,12 +25,12 @@ class UploadSerializer(StrictSerializer):
 
 
 def read_request(request: Request) -> tuple[dict[str, Any], Any]:
-    """The JSON object, and the uploaded file or None. Several files come as one."""
+    """Returns the JSON object, and the uploaded file or None. Several files come as one."""
     return read_parts(request)[:2]
 
 
 def read_parts(request: Request, extra: Collection[str] = ()) -> tuple[dict[str, Any], Any, dict[str, Any]]:
-    """As `read_request`, and by name those of the `extra` file parts that were sent."""
+    """Returns what `read_request` does, and by name those of the `extra` file parts that were sent."""
     if not request.content_type.lower().startswith("multipart/"):
         return as_object(request.data), None, {}
     sent: Any = request.data
@@ -42,20 +42,46 @@ def read_parts(request: Request, extra: Collection[str] = ()) -> tuple[dict[str,
     # Some clients can only send a JSON part with a file name.
     text = text.read() if hasattr(text, "read") else text
     further = {name: _file(parts.pop(name)[0], name) for name in extra if name in parts}
-    files = [_file(part, "file") for part in parts.pop("file", [])]
+    logs = parts.pop("file", [])
+    # A bag's folder may hold empty files.
+    files = [_file(part, "file", may_be_empty=len(logs) > 1) for part in logs]
     UploadSerializer().run_validation({name: values[0] for name, values in parts.items()})
     return as_object(load_json(text or "{}", "request"), "request"), one_file(files), further
 
 
-def _file(part: Any, name: str) -> Any:
+def _file(part: Any, name: str, may_be_empty: bool = False) -> Any:
     try:
-        return serializers.FileField().run_validation(part)
+        return serializers.FileField(allow_empty_file=may_be_empty).run_validation(part)
     except serializers.ValidationError as error:
         raise serializers.ValidationError({name: error.detail}) from None
 
 
+def files_in(path: Path) -> list[Path]:
+    """Returns the files of the log at a command's path: all in a folder, or a file with what ROS 2 keeps beside it."""
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+        if not files:
+            raise InputError(f"The folder {path} holds no files.")
+        return files
+    if not path.name.endswith((".db3", ".mcap", ".zstd")):
+        return [path]
+    files = [path]
+    write_ahead_log = path.with_name(f"{path.name}-wal")
+    if write_ahead_log.is_file():
+        files.append(write_ahead_log)
+    metadata = path.with_name("metadata.yaml")
+    if metadata.is_file() and path.name in metadata.read_text("utf-8", "replace"):
+        files.append(metadata)
+    return files
+
+
+def log_files(paths: Sequence[Path]) -> list[Path]:
+    """Returns the files of the one log that a command's paths name, each once."""
+    return list(dict.fromkeys(file for path in paths for file in files_in(path)))
+
+
 def one_file(files: Sequence[Any]) -> Any:
-    """The only file, None, or an archive of several that the readers take as one log."""
+    """Returns the only file, None, or an archive of several that the readers take as one log."""
     if len(files) < 2:
         return files[0] if files else None
     from rvselect.tables.formats.several import pack
@@ -71,6 +97,7 @@ def one_file(files: Sequence[Any]) -> Any:
 
 
 def as_object(data: Any, field: str = "") -> dict[str, Any]:
+    """Returns the parsed JSON, and refuses any that is no object."""
     if not isinstance(data, dict):
         raise InputError("The request must be a JSON object.", field)
     return data

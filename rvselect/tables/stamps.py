@@ -16,12 +16,37 @@ _STAMP = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d.*)", re.ASCII)
+_EAST_ASIAN = re.compile(
+    r"(?:(\d{4})[年년/-] ?(\d\d?)[月월/-] ?(\d\d?)[日일]? *)?(上午|下午|午前|午後|오전|오후)? ?"
+    r"(\d\d?)[时時시:] ?(\d\d?)[分분:] ?(\d\d?)([.,]\d{1,12})?[秒초]?"
+)
+_AFTERNOON = ("下午", "午後", "오후")
+
+
+def _from_east_asian(text: str) -> str:
+    """Rewrites a time in Chinese, Japanese or Korean with colons, and returns any other text as it is.
+
+    >>> _from_east_asian("2024年1月17日 下午9时20分05秒")
+    '2024-1-17 9:20:05 PM'
+    """
+    found = _EAST_ASIAN.fullmatch(text)
+    if found is None:
+        return text
+    year, month, day, half, hour, minute, second, fraction = found.groups("")
+    written = f"{hour}:{minute}:{second.zfill(2)}{fraction}"
+    if half:
+        written += " PM" if half in _AFTERNOON else " AM"
+    return f"{year}-{month}-{day} {written}" if year else written
 
 
 def _match(cell: Cell) -> re.Match[str] | None:
+    """Returns the parts of a stamp, or None if the cell is none."""
     if not isinstance(cell, str):
         return None
-    if compact := _COMPACT.fullmatch(cell):
+    if not cell.isascii():
+        cell = _from_east_asian(cell)
+    compact = _COMPACT.fullmatch(cell)
+    if compact:
         cell = compact.expand(r"\1-\2-\3T\4:\5:\6")
     elif re.fullmatch(r"\d{4}-\d\d-\d\d", cell):  # how a workbook gives the sample at midnight
         cell += "T00:00:00"
@@ -31,13 +56,17 @@ def _match(cell: Cell) -> re.Match[str] | None:
 
 
 def seconds_span(text: str) -> tuple[int, int] | None:
-    """Where the seconds and their fraction stand in a stamp that has them."""
+    """Returns where the seconds and their fraction stand in a stamp that has them."""
     match = _STAMP.fullmatch(text)
     return match.span("second") if match and (match["hour"] or not match["date"]) else None
 
 
 def is_stamp(cell: Cell) -> bool:
-    return isinstance(cell, str) and (":" in cell or "T" in cell) and _match(cell) is not None
+    """Tells whether the cell is a time of day, with or without a date."""
+    if not isinstance(cell, str):
+        return False
+    may_be_one = ":" in cell or "T" in cell or not cell.isascii()
+    return may_be_one and _match(cell) is not None
 
 
 class StampReader:
@@ -50,13 +79,17 @@ class StampReader:
         self._previous = 0.0
 
     def seconds(self, cell: Cell) -> float | None:
-        """Seconds since 1970, or since the first midnight if there is no date. None if the cell is no valid stamp."""
+        """Returns the seconds since 1970, or with no date since the first midnight. None if it is no valid stamp."""
         match = _match(cell)
         if not match:
             return None
-        hour, minute, second = int(match["hour"] or 0), int(match["minute"]), float(match["second"].replace(",", "."))
-        if match["date"] and not match["hour"]:
-            hour, minute, second = minute, int(second), 0
+        hour = int(match["hour"] or 0)
+        minute = int(match["minute"])
+        second = float(match["second"].replace(",", "."))
+        if match["date"] and not match["hour"]:  # beside a date, two numbers are the hour and the minute
+            hour = minute
+            minute = int(second)
+            second = 0
         if minute > 59 or second >= 61 or (match["date"] and hour > 24):
             return None
         if match["half"]:
@@ -65,37 +98,43 @@ class StampReader:
         if match["sign"]:
             seconds -= int(match["sign"] + "1") * (int(match["zone_hour"]) * 3600 + int(match["zone_minute"] or 0) * 60)
         if not match["date"]:
-            self._day += DAY_S - 600 < self._previous - seconds < DAY_S  # past midnight
+            if DAY_S - 600 < self._previous - seconds < DAY_S:  # past midnight
+                self._day += 1
             self._previous = seconds
         elif match["date"] != self._date and not self._turn_to(match["date"]):
             return None
         return self._day * DAY_S + seconds
 
     def _turn_to(self, text: str) -> bool:
-        """Move to another date. 01/02/2024 has two readings, and counts only if one of them is the next day."""
+        """Moves to another date, and tells whether it could. 01/02/2024 counts only if one reading is the next day."""
         days = _readings(text)
         if not days:
             return False
         if not self._days or len(days) == len(self._days) == 1:
             self._day = days[0]
         elif following := [day for day in days if day - 1 in self._days]:
-            self._day, days = self._day + 1, following
+            self._day += 1
+            days = following
         else:
             return False
-        self._date, self._days = text, days
+        self._date = text
+        self._days = days
         return True
 
 
 def _readings(text: str) -> list[int]:
-    """The days since 1970 that a date may mean."""
-    first, second, third = parts = re.split(r"[-./ ]", text.lower())
+    """Returns the days since 1970 that a date may mean."""
+    parts = re.split(r"[-./ ]", text.lower())
+    first, second, third = parts
     if len(first) == 4:
         orders = [parts]
     elif second in _MONTHS:
         orders = [[third, str(_MONTHS.index(second) + 1), first]]
     else:
         year = third if len(third) == 4 else "20" + third
-        orders = [[year, second, first]] + ([] if "." in text else [[year, first, second]])
+        orders = [[year, second, first]]
+        if "." not in text:
+            orders.append([year, first, second])
     days = set()
     for order in orders:
         with suppress(ValueError):

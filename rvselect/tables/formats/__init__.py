@@ -9,7 +9,9 @@ from rvselect.tables.formats.limits import check_size
 from rvselect.tables.formats.matrices import matlab, npz, parquet
 from rvselect.tables.formats.protocol import Format, Options, Recording
 from rvselect.tables.formats.ros import bags, echo
-from rvselect.tables.formats.unpacking import ZIP, check_parts
+from rvselect.tables.formats.ros.containers import WRITE_AHEAD_LOG
+from rvselect.tables.formats.ros.folder import METADATA_KEY
+from rvselect.tables.formats.unpacking import ZIP, check_parts, shortage_reported
 from rvselect.tables.formats.workbooks import ods, xls, xlsb, xlsx
 from rvselect.tables.formats.workbooks.book import Book
 
@@ -18,6 +20,8 @@ FORMATS: tuple[Format, ...] = (several, *_WORKBOOKS, bags, matlab, npz, parquet,
 """The first that recognises a file reads it. Delimited text has no signature, and comes last."""
 _REFUSED: dict[bytes | tuple[bytes, ...], str] = {
     ZIP: "a document that is no workbook, or an archive that is damaged or cut short. Export the data as CSV or xlsx",
+    METADATA_KEY.encode(): "only the description of a ROS 2 bag. Send the bag's whole folder",
+    WRITE_AHEAD_LOG: "only the newest part of a ROS 2 bag. Send the bag's whole folder",
     b"%PDF-": "a PDF. Export the data as CSV or xlsx",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
     b"7z\xbc\xaf": "a 7z archive. Unpack it first",
@@ -47,7 +51,8 @@ def open_recording(file: IO[bytes], options: Options) -> Recording:
     """Opens a log or a table of segments in any format. A `CachedFile` is parsed only the first time."""
     if isinstance(file, CachedFile):
         options = options._replace(cache=file.cache.within(options.max_bytes, options.max_rows))
-    return format_of(file, options.max_bytes, options.cache).open_recording(file, options)
+    with shortage_reported():
+        return format_of(file, options.max_bytes, options.cache).open_recording(file, options)
 
 
 def open_workbook(file: IO[bytes], max_bytes: int) -> Book | None:

@@ -1,5 +1,6 @@
 """A recording whose numbers are already arrays, as those of a bag or a MATLAB file are."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,11 +13,13 @@ from rvselect.tables.columns import FileColumn
 from rvselect.tables.formats.cache import storable
 from rvselect.tables.formats.limits import too_many_rows
 from rvselect.tables.formats.protocol import Lines, Options, Recording, Use, Values, origin
+from rvselect.tables.formats.unpacking import shortage_reported
 from rvselect.tables.names import role_of, split_heading
 
 _HEAD_ROWS = 200
 _LARGEST_CHECKED = 1e15
-MOST_LABELS = MOST_SERIES = 1000
+MOST_LABELS = 1000
+MOST_SERIES = 1000
 
 
 @storable
@@ -37,13 +40,16 @@ class Signal(NamedTuple):
 
 
 def check_count(count: int, options: Options) -> None:
-    """A column takes its time however short it is, so that several files share the limit."""
-    if count > (most := min(max(options.max_bytes // 10_000, 30), MOST_SERIES)):
+    """Refuses too many columns. Each takes its time however short it is, so several files share the limit."""
+    most = min(max(options.max_bytes // 10_000, 30), MOST_SERIES)
+    if count > most:
         message = f"The file has over {most} arrays or columns, the limit. Save only those that are needed."
         raise TooLargeError(message, "file", max_columns=most)
 
 
 class ArrayRecording(Recording):
+    """Signals as columns. `known` is what the answer says about the file's form, such as its topic."""
+
     def __init__(
         self,
         format_name: str,
@@ -58,13 +64,16 @@ class ArrayRecording(Recording):
         if max(len(signal.values) for signal in signals) > options.max_rows:
             raise too_many_rows(options.max_rows)
         check_count(len(signals), options)
-        self.signals, self.findings, self.place = signals, list(findings), place
+        self.signals = signals
+        self.findings = list(findings)
+        self.place = place
         self.origin = origin(format_name, **known)
         tops = [_top(signal) for signal in signals]
         rows = range(max(map(len, tops)))
         self.head = [Row(at + 1, tuple(top[at] if at < len(top) else "" for top in tops)) for at in rows]
         self.columns = [_column(index, signals[index], top) for index, top in enumerate(tops)]
 
+    @shortage_reported()
     def read(self, uses: list[Use], layout: str) -> Values:
         values = Values({}, {})
         numbering = np.arange(1, max(len(signal.values) for signal in self.signals) + 1, dtype=np.int32)
@@ -87,7 +96,7 @@ class ArrayRecording(Recording):
 
 
 def _doubles(values: Floats) -> Floats:
-    """A copy with only the quiet NaN. Raw bytes may hold the other kind, on which every sum warns."""
+    """Returns a copy with only the quiet NaN. Raw bytes may hold the other kind, on which every sum warns."""
     with np.errstate(invalid="ignore", over="ignore"):
         numbers = values.astype(np.float64)
         numbers[np.isnan(numbers)] = np.nan
@@ -95,8 +104,14 @@ def _doubles(values: Floats) -> Floats:
 
 
 def _top(signal: Signal) -> list[Cell]:
-    numbers = _doubles(signal.values[:_HEAD_ROWS]).tolist()
-    return ["" if value != value else signal.labels[int(value)] if signal.labels else value for value in numbers]
+    """Returns the signal's first values as cells."""
+    cells: list[Cell] = []
+    for value in _doubles(signal.values[:_HEAD_ROWS]).tolist():
+        if math.isnan(value):
+            cells.append("")
+        else:
+            cells.append(signal.labels[int(value)] if signal.labels else value)
+    return cells
 
 
 def _column(index: int, signal: Signal, top: list[Cell]) -> FileColumn:

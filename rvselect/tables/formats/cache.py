@@ -7,6 +7,7 @@ memory when it is read again. Only a `CachedFile`, which the program makes and n
 import hashlib
 import io
 import json
+import math
 import mmap
 import os
 import tempfile
@@ -14,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import IO, Any, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,7 @@ from rvselect.errors import InputError, TooLargeError
 from rvselect.mechanics.records import Finding
 
 T = TypeVar("T")
-_LAYOUT = 1
+_LAYOUT = 2
 """Raise this when a reader changes what it keeps. Entries of another layout or release are not used."""
 _ALIGNMENT = 64
 _MOST_CHOICES = 8
@@ -60,7 +61,8 @@ class Cache:
         digest = hashlib.sha256(ascii((_LAYOUT, __version__, self.scope, key)).encode()).hexdigest()
         path = self.folder / f"{digest[:32]}.{'choice' if is_choice else 'parsed'}"
         with suppress(OSError, ValueError, KeyError, TypeError):  # missing, or cut short by a crash
-            return cast(T, _load(path))
+            with path.open("rb") as file:
+                return cast(T, read_entry(file))
         result = parse()
         with suppress(OSError):  # a full disk costs time, and changes no result
             _save(result, path)
@@ -83,17 +85,11 @@ class CachedFile(io.BufferedReader):
 
 def _save(result: object, path: Path) -> None:
     """Writes the entry under another name first, so that no other process sees half of it."""
-    arrays: dict[int, NDArray[Any]] = {}
-    content = _encoded(result, arrays)
-    shapes = [(key, array.dtype.str, array.shape) for key, array in arrays.items()]
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     handle, draft = tempfile.mkstemp(".draft", dir=path.parent)
     try:
         with os.fdopen(handle, "wb") as file:
-            file.write(json.dumps([shapes, content]).encode() + b"\n")
-            for array in arrays.values():
-                file.write(bytes(-file.tell() % _ALIGNMENT))
-                file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+            write_entry(result, file)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
@@ -101,16 +97,32 @@ def _save(result: object, path: Path) -> None:
         Path(draft).unlink(missing_ok=True)
 
 
-def _load(path: Path) -> object:
-    """Returns an entry. Its arrays are private views of the file, which take memory only where they are read."""
-    with path.open("rb") as file:
-        shapes, content = json.loads(file.readline())
-        offset = file.tell()
-        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+def write_entry(result: object, file: IO[bytes]) -> None:
+    """Writes plain values, arrays, input errors and `storable` records to a new file."""
+    arrays: dict[int, NDArray[Any]] = {}
+    content = _encoded(result, arrays)
+    layouts = [(key, array.dtype.str, array.shape, _order(array)) for key, array in arrays.items()]
+    file.write(json.dumps([layouts, content]).encode() + b"\n")
+    for array in arrays.values():
+        file.write(bytes(-file.tell() % _ALIGNMENT))
+        file.write(array.ravel(_order(array)).view(np.uint8).data)
+
+
+def _order(array: NDArray[Any]) -> Literal["C", "F"]:
+    """Returns the order in which the array is written without a copy."""
+    return "F" if array.flags.f_contiguous else "C"
+
+
+def read_entry(file: IO[bytes]) -> object:
+    """Returns what `write_entry` wrote. Arrays are private views of the file, and take memory only where read."""
+    file.seek(0)
+    layouts, content = json.loads(file.readline())
+    offset = file.tell()
+    mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
     arrays = {}
-    for key, kind, shape in shapes:
+    for key, kind, shape, order in layouts:
         offset += -offset % _ALIGNMENT
-        arrays[key] = np.frombuffer(mapped, kind, int(np.prod(shape)), offset).reshape(shape)
+        arrays[key] = np.frombuffer(mapped, kind, math.prod(shape), offset).reshape(shape, order=order)
         offset += arrays[key].nbytes
     return _decoded(content, arrays)
 

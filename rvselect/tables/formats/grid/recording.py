@@ -17,11 +17,14 @@ from rvselect.tables.formats.grid.header import Header, transposed
 from rvselect.tables.formats.grid.rows import RowReader
 from rvselect.tables.formats.grid.text import TextFile
 from rvselect.tables.formats.protocol import Options, Recording, Use, Values, origin
+from rvselect.tables.formats.unpacking import shortage_reported
 
 _DECIMAL_WITHIN_ROWS = 20_000
 
 
 class Grid(Protocol):
+    """Rows of cells, as text and sheets have."""
+
     def head(self, count: int) -> list[Row]: ...
 
     def rows(self) -> Iterator[Row]: ...
@@ -41,7 +44,7 @@ class TurnedGrid:
 
 
 def upright(grid: Grid) -> Grid:
-    """The grid itself, or its transpose if it has a row for each quantity."""
+    """Returns the grid itself, or its transpose if it has a row for each quantity."""
     if not transposed(grid.head(100)):
         return grid
     turned = transposed(list(islice(grid.rows(), 100)))  # the head of a text may lack some of its long lines
@@ -57,10 +60,17 @@ class _ParsedRows(NamedTuple):
 
 
 class GridRecording(Recording):
+    """A table under a header. Its rows are parsed when columns are asked for."""
+
     def __init__(self, grid: Grid, header: Header, options: Options, format_name: str, **known: str) -> None:
-        self.grid, self.header, self.options = grid, header, options
-        self.columns, self.head, self.own_clocks = header.columns, header.body, header.own_clocks
-        self.text = text = grid if isinstance(grid, TextFile) else None
+        self.grid = grid
+        self.header = header
+        self.options = options
+        self.columns = header.columns
+        self.head = header.body
+        self.own_clocks = header.own_clocks
+        text = grid if isinstance(grid, TextFile) else None
+        self.text = text
         lines = {"header_line": header.row.line if header.row else None, "first_data_line": self.head[0].line}
         self.origin = origin(format_name, **known, **lines)
         self.findings = [Finding("row_above_data", "caution", {"line": row.line}) for row in header.passed_over[:5]]
@@ -75,7 +85,7 @@ class GridRecording(Recording):
         self.marks = Marks(self.decimal or only_points, between_commas, self.findings)
 
     def find_decimal(self, columns: list[FileColumn], look_further: bool) -> None:
-        """If no cell at the top has a mark, the reader decides when one comes."""
+        """Learns the decimal mark from the top rows. If none shows it, the row reader decides when one does."""
         indexes = [column.index for column in columns]
         try:
             self.marks.learn(self.head, indexes)
@@ -88,11 +98,12 @@ class GridRecording(Recording):
     def read(self, uses: list[Use], layout: str) -> Values:
         # Which rows are data depends on the chosen columns, so each choice is parsed and kept by itself.
         chosen = [(use.column.index, use.column.label, use.role, use.unit) for use in uses]
-        key = (self.origin, self.place, chosen, layout, self.marks.decimal, self.marks.others)
-        parsed = self.options.cache.remember(
-            (key, self.options.mapping.missing), lambda: self._parse(uses, layout), is_choice=True
-        )
-        self.decimal = self.marks.decimal = parsed.decimal
+        marks = (self.marks.decimal, self.marks.others, self.options.mapping.missing)
+        key = (self.origin, self.place, chosen, layout, marks)
+        with shortage_reported():
+            parsed = self.options.cache.remember(key, lambda: self._parse(uses, layout), is_choice=True)
+        self.decimal = parsed.decimal
+        self.marks.decimal = parsed.decimal
         self.marks.others = parsed.other_marks
         self.findings += parsed.findings
         return parsed.values

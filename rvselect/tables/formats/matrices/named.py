@@ -21,11 +21,13 @@ _NAMES_COLUMNS = re.compile("name|label|column|header|joint|ax[ie]s", re.IGNOREC
 
 
 def signal_of(name: str, array: NDArray[Any]) -> Signal:
-    """With no values, if the array holds neither real numbers, nor times, nor names."""
-    name, kind = " ".join(name.split())[:300], array.dtype.kind if array.nbytes else "V"
+    """Returns the array as a signal, which has no values unless the array holds real numbers, times or names."""
+    name = " ".join(name.split())[:300]
+    kind = array.dtype.kind if array.nbytes else "V"
     if kind in "mM":
         return Signal(name, (array - np.zeros((), array.dtype)) / np.timedelta64(1, "s"), "s")
-    if kind in "SU" and len(texts := np.unique(array, return_counts=True)[0]) <= MOST_LABELS:
+    texts = np.unique(array, return_counts=True)[0] if kind in "SU" else NOTHING
+    if 0 < len(texts) <= MOST_LABELS:
         labels = [text.decode(errors="replace") if kind == "S" else text for text in texts.tolist()]
         return Signal(name, np.asarray(texts.searchsorted(array), np.int16), labels=[label.strip() for label in labels])
     return Signal(name, array if kind in "biuf" else NOTHING)
@@ -34,7 +36,10 @@ def signal_of(name: str, array: NDArray[Any]) -> Signal:
 def open_arrays(
     format_name: str, arrays: list[Signal], options: Options, advice: str = "", by_rows: bool = False
 ) -> ArrayRecording:
-    """Series of one length share a clock. `by_rows` says that a matrix's rows are its samples, whatever its shape."""
+    """Returns the arrays as a recording, in which series of one length share a clock.
+
+    `by_rows` says that a matrix's rows are its samples, whatever its shape.
+    """
     arrays = [array if by_rows else array._replace(values=array.values.squeeze()) for array in arrays]
     if not any(array.values.ndim and array.values.size for array in arrays):  # a single segment
         arrays = [array._replace(values=array.values.ravel()) for array in arrays]
@@ -52,8 +57,10 @@ def open_arrays(
     for array in usable:
         values = array.values
         if values.ndim == 2 and not by_rows:
-            rows, columns = ((clocks[size], size) for size in values.shape)
-            values = values.T if columns > rows else values
+            # The samples run along the side that is as long as a clock, or else along the longer one.
+            height, width = values.shape
+            if (clocks[width], width) > (clocks[height], height):
+                values = values.T
         if len(values) > options.max_rows:
             raise too_many_rows(options.max_rows)
         check_count(len(signals) + values.size // len(values), options)
@@ -65,7 +72,7 @@ def open_arrays(
 
 
 def _columns(array: Signal, vectors: list[Signal]) -> Iterator[Signal]:
-    """A matrix's columns go by number, or by the file's one list of as many names."""
+    """Yields a vector, or a matrix's columns, which go by number or by the file's one list of as many names."""
     if array.values.ndim == 1:
         yield array
         return

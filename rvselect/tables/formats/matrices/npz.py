@@ -24,13 +24,21 @@ def recognises(start: bytes, file: IO[bytes]) -> bool:
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
-    data, headers, arrays = whole(file), Budget(options.max_bytes), list[Signal]()
-    is_single = data.startswith(npy.MAGIC_PREFIX)
+    file.seek(0)
+    is_single = file.read(len(npy.MAGIC_PREFIX)) == npy.MAGIC_PREFIX
     with damage_reported("NumPy file"):
-        for name, content in [("", data)] if is_single else _parts(Archive(file, options.max_bytes)):
-            arrays += _signals(name, content, headers)
-            check_count(len(arrays), options)
+        arrays = options.cache.remember("arrays", lambda: _read_arrays(file, is_single, options))
         return open_arrays("npy" if is_single else "npz", arrays, options, _ADVICE)
+
+
+def _read_arrays(file: IO[bytes], is_single: bool, options: Options) -> list[Signal]:
+    headers = Budget(options.max_bytes)
+    parts = [("", whole(file))] if is_single else _parts(Archive(file, options.max_bytes))
+    arrays: list[Signal] = []
+    for name, content in parts:
+        arrays += _signals(name, content, headers)
+        check_count(len(arrays), options)
+    return arrays
 
 
 def _parts(archive: Archive) -> Iterator[tuple[str, bytes]]:
@@ -40,7 +48,7 @@ def _parts(archive: Archive) -> Iterator[tuple[str, bytes]]:
 
 
 def _signals(name: str, data: bytes, headers: Budget) -> list[Signal]:
-    """The array is a view of the bytes, so it cannot claim more than there are."""
+    """Returns one npy file's array or fields. They are views of the bytes, so they cannot claim more than exist."""
     stream = io.BytesIO(data)
     read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
     shape, by_columns, kind = read_header(stream)

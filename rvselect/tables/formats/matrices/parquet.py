@@ -7,9 +7,10 @@ from typing import IO, Any
 import numpy as np
 
 from rvselect.errors import InputError
+from rvselect.tables.cells import Floats
+from rvselect.tables.formats import sandbox
 from rvselect.tables.formats.arrays import MOST_LABELS, Signal, check_count
 from rvselect.tables.formats.limits import Budget, too_many_rows
-from rvselect.tables.formats.matrices.apart import read_apart
 from rvselect.tables.formats.matrices.named import NOTHING, open_arrays, signal_of
 from rvselect.tables.formats.protocol import Options, Recording
 from rvselect.tables.formats.unpacking import whole
@@ -25,19 +26,23 @@ def open_recording(file: IO[bytes], options: Options) -> Recording:
     if find_spec("pyarrow") is None:
         message = 'Reading a Parquet file needs the extra "parquet". Add it with: pip install pyarrow.'
         raise InputError(f"{message} Or export the data as CSV.", "file")
-    arrays = read_apart("Parquet file", "pyarrow.parquet", read_arrays, whole(file), options)
+    arrays = options.cache.remember(
+        "arrays", lambda: sandbox.read_in_sandbox("Parquet file", "pyarrow.parquet", read_arrays, file, options)
+    )
     return open_arrays("parquet", arrays, options, by_rows=True)
 
 
-def read_arrays(data: bytes, options: Options) -> list[Signal]:
+def read_arrays(source: IO[bytes], options: Options) -> list[Signal]:
+    """Returns the file's columns. This runs in the sandbox."""
     import pyarrow as pa
     from pyarrow.parquet import ParquetFile
 
-    file = ParquetFile(pa.BufferReader(data), page_checksum_verification=True, pre_buffer=False)
+    file = ParquetFile(pa.BufferReader(whole(source)), page_checksum_verification=True, pre_buffer=False)
     check_count(file.metadata.num_columns, options)
     if file.metadata.num_rows > options.max_rows:
         raise too_many_rows(options.max_rows)
-    budget, batches = Budget(options.max_bytes), []
+    budget = Budget(options.max_bytes)
+    batches = []
     for batch in file.iter_batches(1 << 13, use_threads=False):
         budget.spend(max(batch.nbytes, batch.num_rows * batch.num_columns))
         batches.append(batch)
@@ -49,9 +54,11 @@ def read_arrays(data: bytes, options: Options) -> list[Signal]:
 
 
 def _signals(name: str, column: Any) -> Iterator[Signal]:
+    """Yields the arrays within a column, each named by its path."""
     import pyarrow as pa
 
-    kind, types = column.type, pa.types
+    kind = column.type
+    types = pa.types
     if types.is_struct(kind):
         for field, part in zip(kind, column.flatten(), strict=True):
             yield from _signals(f"{name}.{field.name}", part)
@@ -73,8 +80,8 @@ def _signals(name: str, column: Any) -> Iterator[Signal]:
         yield signal_of(name, NOTHING)
 
 
-def _numbers(column: Any) -> Any:
-    """With NaN for a null. The library's own way to NumPy would import pandas."""
+def _numbers(column: Any) -> Floats:
+    """Returns the column as doubles, with NaN for a null. The library's own way to NumPy would import pandas."""
     column = column.cast("float64", safe=False)
     if not len(column):
         return NOTHING

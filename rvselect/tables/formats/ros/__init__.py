@@ -1,1 +1,1 @@
-"""JointState messages, in a bag or as the text that ROS prints."""
+"""ROS messages of joints, in a bag or as the text that ROS prints."""

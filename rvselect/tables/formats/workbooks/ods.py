@@ -14,7 +14,7 @@ from rvselect.tables.cells import Cell, Percent
 from rvselect.tables.formats.limits import Budget
 from rvselect.tables.formats.protocol import Options, Recording
 from rvselect.tables.formats.unpacking import Archive, part_names
-from rvselect.tables.formats.workbooks.book import Book, FilledSheet, Worksheet
+from rvselect.tables.formats.workbooks.book import LOCKED, Book, FilledSheet, Worksheet
 from rvselect.tables.formats.workbooks.number_formats import clock_text
 from rvselect.tables.formats.workbooks.sheets import open_sheet
 
@@ -30,21 +30,27 @@ def recognises(start: bytes, file: IO[bytes]) -> bool:
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
-    return open_sheet(Workbook(file, options.max_bytes), options)
+    return open_sheet(Workbook, file, options)
 
 
 class Workbook(Book):
+    """An ods workbook."""
+
     format_name = "ods"
 
     def _open(self, file: IO[bytes]) -> dict[str, bool]:
         archive = Archive(file, self.max_bytes)
         if "meta-inf/manifest.xml" in archive.parts and b"encryption-data" in archive.read("meta-inf/manifest.xml"):
-            raise InputError("The workbook has a password. Save it without one.", "file")
-        part, elements = archive.parts["content.xml"], Budget(self.max_bytes)
-        self._content = content = _Content(self, part.file_size)
+            raise InputError(LOCKED, "file")
+        part = archive.parts["content.xml"]
+        elements = Budget(self.max_bytes)
+        content = _Content(self, part.file_size)
+        self._content = content
         parser = expat.ParserCreate()
-        parser.buffer_text, parser.StartDoctypeDeclHandler = True, _refuse_entities
-        parser.StartElementHandler, parser.EndElementHandler = content.start, content.end
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = _refuse_entities
+        parser.StartElementHandler = content.start
+        parser.EndElementHandler = content.end
         parser.CharacterDataHandler = content.characters
         for piece in archive.pieces(part):
             elements.spend(_LEAST_ELEMENT_BYTES * (piece.count(b"<") - piece.count(b"</")))
@@ -66,9 +72,15 @@ class _Content:
     def __init__(self, book: Book, stored_bytes: int) -> None:
         self.sheets: dict[str, FilledSheet] = {}
         self.visible: dict[str, bool] = {}
-        self._book, self._stored_bytes, self._texts = book, stored_bytes, book.text_budget()
-        self._hidden_styles, self._style = set[str](), ""
-        self._row = self._column = self._rows = self._skipping = 0
+        self._book = book
+        self._stored_bytes = stored_bytes
+        self._texts = book.text_budget()
+        self._hidden_styles: set[str] = set()
+        self._style = ""
+        self._row = 0
+        self._column = 0
+        self._row_repeats = 0
+        self._skipping = 0
         self._cell: dict[str, str] = {}
         self._text: list[str] = []
 
@@ -76,17 +88,21 @@ class _Content:
         if self._skipping or tag.startswith(_BESIDE_THE_TEXT):
             self._skipping += 1
         elif tag in _CELLS:
-            self._cell, self._text = attributes, []
+            self._cell = attributes
+            self._text = []
         elif tag in _SPACES:
             self._text.append(" ")
         elif tag == "table:table-row":
-            self._column, self._rows = 0, _count(attributes, "table:number-rows-repeated")
+            self._column = 0
+            self._row_repeats = _count(attributes, "table:number-rows-repeated")
         elif tag == "table:table":
-            name, self._row = attributes.get("table:name", f"Sheet{len(self.sheets) + 1}"), 0
+            name = attributes.get("table:name", f"Sheet{len(self.sheets) + 1}")
+            self._row = 0
             if name in self.sheets:
                 raise ValueError("two sheets of one name")
             self._book.check_sheets(len(self.sheets) + 1)
-            self._sheet = self.sheets[name] = FilledSheet(self._book, name, self._stored_bytes, self._texts)
+            self._sheet = FilledSheet(self._book, name, self._stored_bytes, self._texts)
+            self.sheets[name] = self._sheet
             self.visible[name] = attributes.get("table:style-name") not in self._hidden_styles
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
@@ -101,15 +117,16 @@ class _Content:
         if self._skipping:
             self._skipping -= 1
         elif tag in _CELLS:
-            first, cell = self._column, _value(self._cell, self._text)
+            first = self._column
+            cell = _value(self._cell, self._text)
             self._column += _count(self._cell, "table:number-columns-repeated")
             if cell != "":
-                self._sheet.reach(self._row + self._rows, self._column)
+                self._sheet.reach(self._row + self._row_repeats, self._column)
                 for column in range(first, self._column):
                     self._sheet.put(self._row, column, cell)
         elif tag == "table:table-row":
-            self._sheet.repeat(self._row, self._rows)
-            self._row += self._rows
+            self._sheet.repeat(self._row, self._row_repeats)
+            self._row += self._row_repeats
 
 
 def _count(attributes: dict[str, str], name: str) -> int:
@@ -117,12 +134,16 @@ def _count(attributes: dict[str, str], name: str) -> int:
 
 
 def _value(attributes: dict[str, str], pieces: list[str]) -> Cell:
+    """Returns a cell from its attributes and the pieces of text that it shows."""
+    if "table:formula" in attributes and _lacks_result(attributes, pieces):
+        return "=" + attributes["table:formula"].partition("=")[2]
     kind = "error" if attributes.get("calcext:value-type") == "error" else attributes.get("office:value-type")
     if kind in ("float", "currency", "percentage"):
         return (Percent if kind == "percentage" else float)(attributes["office:value"])
     if kind == "date":
         return attributes["office:date-value"]
-    if kind == "time" and (parts := _DURATION.fullmatch(attributes["office:time-value"])):
+    parts = _DURATION.fullmatch(attributes["office:time-value"]) if kind == "time" else None
+    if parts:
         days, hours, minutes, seconds = map(float, parts.groups("0"))
         return clock_text(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
     if kind == "boolean":
@@ -130,6 +151,13 @@ def _value(attributes: dict[str, str], pieces: list[str]) -> Cell:
     text = (attributes.get("office:string-value") or "".join(pieces)).strip()
     if kind == "error" and not text.startswith("#"):
         return "#VALUE!"
-    if kind is None and not pieces and "table:formula" in attributes:
-        return "=" + attributes["table:formula"].partition("=")[2]
     return text
+
+
+def _lacks_result(attributes: dict[str, str], pieces: list[str]) -> bool:
+    """Tells whether a formula was never calculated: it shows no text, and holds no value or a library's 0."""
+    if pieces:
+        return False
+    if attributes.get("office:value-type") in ("float", "currency", "percentage"):
+        return float(attributes.get("office:value", 0)) == 0
+    return "office:value-type" not in attributes

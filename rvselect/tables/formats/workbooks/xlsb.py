@@ -1,26 +1,45 @@
-"""Sheets of a binary Excel workbook. Read here for the same reasons as an xls file.
+"""Sheets of a binary Excel workbook.
+
+It is read here, since the xlsx library panics on a date that no calendar holds, drops error values, and gives 80 % as
+0.8.
 
 Source: [MS-XLSB], model-recalled.
 """
 
 from collections.abc import Iterator
-from struct import unpack_from
+from struct import pack, unpack, unpack_from
 from typing import IO
 
 from rvselect.tables.cells import Cell
 from rvselect.tables.formats.limits import Budget
 from rvselect.tables.formats.protocol import Options, Recording
 from rvselect.tables.formats.unpacking import Archive, part_names
-from rvselect.tables.formats.workbooks.binary_cells import flag_text, short_number
-from rvselect.tables.formats.workbooks.book import Book, FilledSheet, Worksheet
+from rvselect.tables.formats.workbooks.book import UNCALCULATED, Book, FilledSheet, Worksheet
 from rvselect.tables.formats.workbooks.number_formats import format_kinds, shown
 from rvselect.tables.formats.workbooks.sheets import open_sheet
 from rvselect.tables.formats.workbooks.xlsx import worksheet_paths
 
-_ROW, _BLANK, _SHORT_NUMBER, _SHARED_TEXT, _RICH_TEXT = 0, 1, 2, 7, 62
-_ERRORS, _FLAGS, _NUMBERS, _TEXTS = (3, 11), (4, 10), (5, 9), (6, 8)  # as typed, and as a formula's result
+# The kinds of record. Of a pair, the first is a value as typed, and the second a formula's result.
+_ROW = 0
+_BLANK = 1
+_SHORT_NUMBER = 2
+_ERRORS = (3, 11)
+_FLAGS = (4, 10)
+_NUMBERS = (5, 9)
+_TEXTS = (6, 8)
+_SHARED_TEXT = 7
 _UNPLACED = range(12, 19)  # cells 1 to 7 without a column: they follow the cell before
-_TEXT_ITEM, _FORMAT, _STYLE, _END_OF_CELLS, _PROPERTIES, _SHEET, _CELL_STYLES = 19, 44, 47, 146, 153, 156, 617
+_TEXT_ITEM = 19
+_FORMAT = 44
+_STYLE = 47
+_RICH_TEXT = 62
+_END_OF_CELLS = 146
+_PROPERTIES = 153
+_SHEET = 156
+_CALCULATION = 157
+_CELL_STYLES = 617
+
+_ERROR_VALUES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _LEAST_RECORD_BYTES = 24
 
 
@@ -29,25 +48,42 @@ def recognises(start: bytes, file: IO[bytes]) -> bool:
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
-    return open_sheet(Workbook(file, options.max_bytes), options)
+    return open_sheet(Workbook, file, options)
 
 
 class Workbook(Book):
+    """An xlsb workbook."""
+
     format_name = "xlsb"
 
     def _open(self, file: IO[bytes]) -> dict[str, bool]:
-        self._archive, self._budget = Archive(file, self.max_bytes), Budget(self.max_bytes, 2)
-        self._paths, self._from_1904, self._texts = dict[str, str](), False, self.text_budget()
+        self._archive = Archive(file, self.max_bytes)
+        self._budget = Budget(self.max_bytes, 2)
+        self._texts = self.text_budget()
+        self._paths: dict[str, str] = {}
+        self._from_1904 = False
+        self._is_uncalculated = False
         self._last: dict[str, Worksheet] = {}
-        targets, visible = worksheet_paths(self._archive, "xl/_rels/workbook.bin.rels"), {}
+        targets = worksheet_paths(self._archive, "xl/_rels/workbook.bin.rels")
+        visible = {}
         for kind, data in self._records("xl/workbook.bin"):
             if kind == _PROPERTIES:
                 self._from_1904 = bool(data[0] & 1)
-            elif kind == _SHEET and data[8:12] != b"\xff" * 4 and (link := _text(data, 8)) in targets:
+            elif kind == _CALCULATION:
+                self._is_uncalculated = len(data) > 24 and bool(data[24] & 1)
+            elif kind == _SHEET and data[8:12] != b"\xff" * 4:
+                link = _text(data, 8)
                 name = _text(data, 12 + 2 * len(link))
-                self._paths[name], visible[name] = targets[link], data[0] == 0
+                if link in targets:
+                    self._paths[name] = targets[link]
+                    visible[name] = data[0] == 0
         self._strings = [_text(data, 1) for kind, data in self._records("xl/sharedstrings.bin") if kind == _TEXT_ITEM]
-        codes, styles = {}, list[int]()
+        self._kinds = self._read_styles()
+        return visible
+
+    def _read_styles(self) -> dict[int, str]:
+        codes = {}
+        styles: list[int] = []
         for kind, data in self._records("xl/styles.bin"):
             if kind == _FORMAT:
                 codes[unpack_from("<H", data)[0]] = _text(data, 2)
@@ -55,17 +91,18 @@ class Workbook(Book):
                 styles.clear()  # those so far were named styles
             elif kind == _STYLE:
                 styles.append(unpack_from("<H", data, 2)[0])
-        self._kinds = format_kinds(styles, codes)
-        return visible
+        return format_kinds(styles, codes)
 
     def _read(self, name: str) -> Worksheet:
         if name in self._last:
             return self._last[name]
         sheet = FilledSheet(self, name, self._archive.parts[self._paths[name]].file_size, self._texts)
-        row = column = 0
+        row = 0
+        column = 0
         for kind, data in self._records(self._paths[name]):
             if kind == _ROW:
-                row, column = unpack_from("<I", data)[0], -1
+                (row,) = unpack_from("<I", data)
+                column = -1
             elif kind in _UNPLACED:
                 column += 1
                 sheet.put(row, column, self._cell(kind - 11, data))
@@ -80,30 +117,51 @@ class Workbook(Book):
     def _cell(self, kind: int, data: bytes) -> Cell:
         if kind == _SHORT_NUMBER or kind in _NUMBERS:
             style, value = unpack_from("<Ii" if kind == _SHORT_NUMBER else "<Id", data)
-            value = short_number(value) if kind == _SHORT_NUMBER else value
+            if kind == _SHORT_NUMBER:
+                value = _short_number(value)
+            if kind == _NUMBERS[1] and value == 0 and self._is_uncalculated:
+                return UNCALCULATED
             return shown(value, self._kinds.get(style & 0xFFFFFF), self._from_1904)
         if kind == _SHARED_TEXT:
             return self._strings[unpack_from("<I", data, 4)[0]]
-        if kind in _ERRORS or kind in _FLAGS:
-            return flag_text(data[4], kind in _ERRORS)
+        if kind in _ERRORS:
+            return _ERROR_VALUES.get(data[4], "#VALUE!")
+        if kind in _FLAGS:
+            return "TRUE" if data[4] else "FALSE"
         return "" if kind == _BLANK else _text(data, 4 if kind in _TEXTS else 5)
 
     def _records(self, path: str) -> Iterator[tuple[int, bytes]]:
-        """Each starts with its kind and its size, both in bytes of seven bits."""
-        data, at = self._archive.read(path) if path in self._archive.parts else b"", 0
+        """Yields the kind and the data of each record in a part."""
+        data = self._archive.read(path) if path in self._archive.parts else b""
+        at = 0
         while at < len(data):
-            kind, size, at = data[at], data[at + 1], at + 2
-            if kind > 127:
-                kind, size, at = kind & 127 | size << 7, data[at], at + 1
-            for shift in (7, 14, 21):
-                if not size >> shift:
-                    break
-                size, at = size & ~(1 << shift) | data[at] << shift, at + 1
+            kind, at = _seven_bit_number(data, at)
+            size, at = _seven_bit_number(data, at)
             if at + size > len(data):
                 raise ValueError("a record past the end")
             self._budget.spend(max(size, _LEAST_RECORD_BYTES))
             yield kind, data[at : at + size]
             at += size
+
+
+def _seven_bit_number(data: bytes, at: int) -> tuple[int, int]:
+    """Returns a number that is stored in up to four bytes of seven bits, and where it ends."""
+    if data[at] < 128:
+        return data[at], at + 1
+    number = 0
+    for shift in (0, 7, 14, 21):
+        byte = data[at]
+        number |= (byte & 127) << shift
+        at += 1
+        if byte < 128:
+            break
+    return number, at
+
+
+def _short_number(bits: int) -> float:
+    """Returns the number in a signed 32-bit word: a whole number or the top of a double, perhaps in hundredths."""
+    value = float(bits >> 2) if bits & 2 else unpack("<d", pack("<ii", 0, bits & ~3))[0]
+    return value / 100 if bits & 1 else value
 
 
 def _text(data: bytes, at: int) -> str:
