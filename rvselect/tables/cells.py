@@ -23,7 +23,7 @@ class Row(NamedTuple):
     cells: tuple[Cell, ...]
 
     def at(self, index: int) -> Cell:
-        """The cell at this index, which is empty beyond the row's end."""
+        """Returns the cell at this index, which is empty beyond the row's end."""
         return self.cells[index] if index < len(self.cells) else ""
 
 
@@ -42,7 +42,7 @@ _ERROR_VALUE = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})")
 
 
 def parse_number(cell: Cell, decimal: str) -> float | None:
-    """The cell's value with this decimal mark, or None if it is no number. Digits may be grouped in threes."""
+    """Returns the cell's value with this decimal mark, or None if it is no number. Digits may be grouped in threes."""
     if not isinstance(cell, str):
         return float(cell)
     if len(cell) > _LONGEST_NUMBER or cell[:1].isalpha() or cell[-1:].isalpha():
@@ -133,33 +133,33 @@ def header_row(rows: Sequence[Row], rate: Callable[[Row], tuple[int, ...] | None
 
 
 def cell_text(cell: Cell) -> str:
-    """The cell as text; a whole number has no ".0"."""
+    """Writes the cell as text; a whole number has no ".0"."""
     if isinstance(cell, str):
         return cell
     return str(int(cell)) if math.isfinite(cell) and cell == int(cell) and abs(cell) < 1e15 else repr(float(cell))
 
 
 def quoted(cell: Cell, longest: int = 60) -> str:
-    """The cell for a one-line message: in quotes, printable and short. Long names mostly differ at their ends."""
+    """Writes the cell for a message: in quotes, printable and short. It keeps the end, where long names differ."""
     text = cell_text(cell)
     text = text if len(text) <= longest else f"{text[: longest // 3]}…{text[longest // 3 - longest :]}"
     return '"' + "".join(character if character.isprintable() else " " for character in text) + '"'
 
 
 def told_apart(names: list[str]) -> list[str]:
-    """The names in quotes, and no shorter than it takes to tell them apart."""
+    """Writes the names in quotes, and no shorter than it takes to tell them apart."""
     shown = [quoted(name) for name in names]
     return shown if len(set(shown)) == len(set(names)) else [quoted(name, 1000) for name in names]
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
-    """Names for a one-line message."""
+    """Writes the first `most` names for a one-line message, and counts the rest."""
     names = list(names)
     return ", ".join(told_apart(names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def filled_width(cells: tuple[Cell, ...]) -> int:
-    """The number of cells up to the last one that is not empty."""
+    """Counts the cells up to the last one that is not empty."""
     width = len(cells)
     while width and cells[width - 1] == "":
         width -= 1
@@ -167,11 +167,11 @@ def filled_width(cells: tuple[Cell, ...]) -> int:
 
 
 def is_comment(cells: tuple[Cell, ...]) -> bool:
-    """Whether the row starts with #, // or %. A spreadsheet's error value, such as #REF!, is no comment."""
+    """Tells whether the row starts with #, // or %. A spreadsheet's error value, such as #REF!, is no comment."""
     first = cells[0] if cells else ""
     return isinstance(first, str) and first.startswith(("#", "//", "%")) and not _ERROR_VALUE.fullmatch(first)
 
 
 def is_failed_formula(cell: Cell) -> bool:
-    """Whether the cell is a spreadsheet's error value, or a formula that was saved without its result."""
+    """Tells whether the cell is a spreadsheet's error value, or a formula that was saved without its result."""
     return isinstance(cell, str) and bool(re.match(r"=[\w(+$'-]|#[A-Z/0]{3,}[!?]$|#N/A$", cell))

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from rvselect.tables.cells import Cell, is_number, parse_number
+from rvselect.tables.cells import Cell, either_number, is_number
 from rvselect.tables.names import is_other_signal, is_unrelated, quantity_of, spaced
 from rvselect.tables.stamps import is_stamp
 from rvselect.tables.units import Unit, is_foreign_unit, parse_unit, split_quantity, typed_unit
@@ -13,7 +13,7 @@ from rvselect.tables.units import Unit, is_foreign_unit, parse_unit, split_quant
 
 @dataclass(eq=False)
 class FileColumn:
-    """`heading` is as written, `unit` is the file's own spelling, and `cells` are the first few that are filled."""
+    """One column. `heading` and `unit` are as the file writes them, and `cells` are the first that are filled."""
 
     index: int
     heading: str = ""
@@ -32,14 +32,17 @@ class FileColumn:
 
     @property
     def label(self) -> str:
+        """What a message calls the column."""
         return self.heading or f"column {self.index + 1}"
 
     @cached_property
     def has_stamps(self) -> bool:
+        """Whether most of its first cells are dates or times of day."""
         return sum(map(is_stamp, self.cells[:9])) > len(self.cells[:9]) / 2
 
     @cached_property
     def is_text(self) -> bool:
+        """Whether most of its first cells are no values."""
         return sum(map(is_value, self.cells[:9])) < len(self.cells[:9]) / 2
 
     @cached_property
@@ -66,20 +69,21 @@ class FileColumn:
     @cached_property
     def numbers(self) -> list[float]:
         """The first cells that are numbers with either decimal mark: enough to judge the column by, not to use."""
-        readings = ((parse_number(cell, "."), cell) for cell in self.cells)
-        values = (parse_number(cell, ",") if value is None else value for value, cell in readings)
+        values = map(either_number, self.cells)
         return [value for value in values if value is not None and math.isfinite(value)]
 
     @property
     def rises(self) -> bool:
+        """Whether its first numbers change, and never fall."""
         return len(set(self.numbers)) > 1 and self.numbers == sorted(self.numbers)
 
     @property
     def is_whole(self) -> bool:
+        """Whether its first numbers are whole."""
         return bool(self.numbers) and all(value.is_integer() for value in self.numbers)
 
     def unit_of(self, quantity: str) -> Unit | None:
-        """Its unit, if it holds this quantity. Only then is the end of "radial_n" or "current_a" a unit."""
+        """Returns its unit, if it holds this quantity. Only then is the end of "radial_n" or "current_a" a unit."""
         words = spaced(self.name).split()
         unit = typed_unit(self.unit or (words[-1] if len(words) > 1 else ""))
         return unit if unit and unit.quantity == quantity else None
@@ -87,5 +91,5 @@ class FileColumn:
 
 @lru_cache(maxsize=2048)
 def is_value(cell: Cell) -> bool:
-    """Whether the cell is a number, with or without a unit, or a time stamp."""
+    """Tells whether the cell is a number, with or without a unit, or a time stamp."""
     return cell != "" and (is_number(cell) or is_stamp(cell) or split_quantity(cell) is not None)

@@ -67,7 +67,7 @@ def read_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """Read delimited text or a workbook. The header is the row with the most `known` names.
+    """Reads delimited text or a workbook. The header is the row with the most `known` names.
 
     Names match in any letter case and spacing, and with a unit in brackets. Without a match, the header is the first
     row of text that is as wide as the table. Titles, comment lines and empty rows are left out.
@@ -83,17 +83,10 @@ def read_table(
     if not rows:
         raise InputError("The file is empty.", "file")
     header = _find_header(rows[:_HEADER_WITHIN], names)
-    above = [row for row in rows[:_HEADER_WITHIN] if row.line == header.line - 1]
     body = [row for row in rows if row.line > header.line and not _is_remark(row, header)]
-    headings = [cell_text(cell) for cell in header.cells]
-    if above and _matches(above, names):  # a heading that is merged over two rows is stored in the upper one
-        upper = [cell_text(cell) for cell in above[0].cells] + [""] * len(headings)
-        headings = [heading or upper[index] for index, heading in enumerate(headings)]
-    columns = {index: _name_and_unit(heading, names) for index, heading in enumerate(headings) if heading}
-    if body and _is_unit_row(body[0]):
-        for index, cell in enumerate(body.pop(0).cells):
-            if index in columns and cell not in ("", "-"):
-                columns[index] = columns[index][0], columns[index][1] or cell_text(cell).strip("[]()")
+    unit_row = body.pop(0) if body and _is_unit_row(body[0]) else Row(0, ())
+    above = [row for row in rows[:_HEADER_WITHIN] if row.line == header.line - 1]
+    columns = _columns(header, above, unit_row, names)
     if len(body) > max_rows or next(filled, None):
         raise too_many_rows(max_rows)
     _refuse_duplicates(columns, header.line)
@@ -114,7 +107,7 @@ def read_table(
 
 
 def read_grids(file: IO[bytes], score: Callable[[list[Row]], float], max_bytes: int, max_rows: int) -> list[list[Row]]:
-    """The filled rows of each visible sheet, or of text with the separator that `score` rates highest."""
+    """Returns the filled rows of each visible sheet, or of text with the separator that `score` rates highest."""
     sources: Iterable[Worksheet | TextFile]
     if workbook := open_workbook(file, max_bytes):
         sources = map(workbook.sheet, workbook.sheet_names)
@@ -128,7 +121,23 @@ def read_grids(file: IO[bytes], score: Callable[[list[Row]], float], max_bytes: 
     return grids
 
 
+def _columns(header: Row, above: list[Row], unit_row: Row, known: dict[str, str]) -> dict[int, tuple[str, str]]:
+    """Returns the name and the unit of each column that has a heading, by its index."""
+    # A heading that is merged over two rows is stored in the upper one.
+    upper = above[0] if _matches(above, known) else Row(0, ())
+    columns = {}
+    for index, cell in enumerate(header.cells):
+        heading = cell_text(cell) or cell_text(upper.at(index))
+        if heading:
+            name, unit = _name_and_unit(heading, known)
+            if not unit and unit_row.at(index) != "-":
+                unit = cell_text(unit_row.at(index)).strip("[]()")
+            columns[index] = (name, unit)
+    return columns
+
+
 def _open_text(file: IO[bytes], encoding: str | None, score: Callable[[list[Row]], float], max_bytes: int) -> TextFile:
+    """Opens text whose encoding is certain, as its names will be stored."""
     text = TextFile(file, encoding, "encoding", sniff_bytes=max(max_bytes, 1 << 20))
     file.seek(0)
     try:
@@ -143,6 +152,7 @@ def _open_text(file: IO[bytes], encoding: str | None, score: Callable[[list[Row]
 
 
 def _choose_sheet(workbook: Book, wanted: str | int | None, known: dict[str, str]) -> Worksheet:
+    """Returns the wanted sheet, or the only one that holds the most known names."""
     if wanted is not None:
         return workbook.sheet(workbook.find(wanted, "sheet"))
     scores = {}
@@ -165,12 +175,14 @@ def _name_and_unit(heading: str, known: dict[str, str]) -> tuple[str, str]:
 
 
 def _matches(rows: list[Row], known: dict[str, str]) -> int:
-    """The most known names that any of the rows holds."""
+    """Counts the known names in the row that holds the most."""
     found = ({_name_and_unit(cell_text(cell), known)[0] for cell in row.cells[:500]} for row in rows)
     return max((len(names & set(known.values())) for names in found), default=0) if known else 0
 
 
 def _find_header(rows: list[Row], known: dict[str, str]) -> Row:
+    """Returns the row with the most known names, or else the first row of text that is as wide as the table."""
+
     def filled(row: Row) -> int:
         return sum(cell != "" for cell in row.cells)
 
@@ -196,7 +208,7 @@ def _find_header(rows: list[Row], known: dict[str, str]) -> Row:
 
 
 def _is_remark(row: Row, header: Row) -> bool:
-    """A comment line, or the header once more. A full row that starts with # is data: a part may be called #12."""
+    """Tells whether the row is a comment or the header again. A full row that starts with #12 is a part's data."""
     if row.cells == header.cells:
         return row.line != header.line
     return (
@@ -227,13 +239,14 @@ def _refuse_duplicates(columns: dict[int, tuple[str, str]], line: int) -> None:
 
 
 def _aligned(rows: list[Row], columns: dict[int, tuple[str, str]], header: Row) -> Iterator[Row]:
-    """Each row's cells under the named columns."""
+    """Yields each row's cells under the named columns."""
     width = max(columns) + 1
     # Some programs leave out the empty cells that end a row. Then no row ends in one, and otherwise a cell is lost.
     padded = any(len(row.cells) >= width and row.cells[width - 1] == "" for row in rows)
     short = [row for row in rows if len(row.cells) < width]
     if short and (padded or len(short) == 1):
-        line, count = short[0].line, len(short[0].cells)
+        line = short[0].line
+        count = len(short[0].cells)
         message = f"Line {line} has {count} of the header's {width} cells. Add the missing ones, even if empty."
         raise InputError(message, "file", line=line)
     # A first column with no heading is a row number, as data frames write it.

@@ -32,6 +32,10 @@ SENTENCES: Sentences = {
         f"The trajectory is cut short at line {line}, so the rest of the motion is not known.",
         "Echo it again, and wait until it has been printed.",
     ),
+    "text_lines_skipped": lambda lines, count: (
+        f"Lines that are not rows of numbers were skipped, {count:,} in all: {', '.join(map(str, lines))}"
+        f"{' and others' if count > len(lines) else ''}. Any load in them was not counted."
+    ),
     "message_cut": lambda line: f"The message at line {line} is cut short and was left out.",
     "list_misfit": lambda field, count: (
         f"In {count:,} of the messages, the {field} has another length than the list of names. It was left out there, "

@@ -4,6 +4,7 @@ import io
 import os
 import struct
 import sys
+from subprocess import CompletedProcess
 
 import numpy as np
 import pytest
@@ -11,7 +12,10 @@ from scipy.io import savemat
 
 from rvselect.errors import InputError, TooLargeError
 from rvselect.tables import read_duty, read_table
+from tests.tables.in_process import readers_in_process  # noqa: F401
 from tests.tables.support import MOVE, SI, as_file, codes, field, joints, means, packed, read, refusal
+
+pytestmark = pytest.mark.usefixtures("readers_in_process")
 
 TIME, POSITION, SPEED, TORQUE = joints()
 NAMES = ["base", "shoulder", "elbow"]
@@ -111,6 +115,7 @@ def test_matlab_structs_with_names_and_simulink_signals():
     assert_move(mat(ScopeData={"time": TIME, "signals": signals}), **SI)
 
 
+@pytest.mark.process
 def test_matlab_files_that_cannot_be_read():
     assert "-v7" in refusal(b"MATLAB 7.3 MAT-file".ljust(512) + b"\x89HDF").message
     assert "damaged" in refusal(field("move.mat")[:-30]).message
@@ -119,10 +124,11 @@ def test_matlab_files_that_cannot_be_read():
     assert "damaged" in refusal(content).message
 
 
+@pytest.mark.process
 def test_a_matlab_cell_array_may_not_claim_any_memory():
     content = saved(savemat, {"c": np.array([1, "a", 2], object)})
     content = content.replace(struct.pack("<4I", 5, 8, 1, 3), struct.pack("<4I", 5, 8, 20_000, 20_000))
-    with pytest.raises(InputError):
+    with pytest.raises(TooLargeError):
         read_duty(as_file(content), max_bytes=10**6)
 
 
@@ -135,6 +141,7 @@ def test_parquet_with_stamps_nulls_and_lists_whose_order_changes():
     assert table.torque_nm.tolist() == [10, 20, 30]
 
 
+@pytest.mark.process
 def test_parquet_that_cannot_be_read(monkeypatch):
     content = parquet(time=TIME)
     assert "damaged" in refusal(content[:-20]).message
@@ -156,6 +163,25 @@ def test_several_files_share_the_limits_on_columns_and_processes():
     with pytest.raises(TooLargeError, match="over 50 arrays or columns"):
         read_duty(as_file(packed(a__npz=wide, b__npz=wide)), max_bytes=10**6)
     assert "up to 4 MATLAB" in refusal(packed(**{f"{name}__mat": field("move.mat") for name in "abcde"})).message
+
+
+@pytest.mark.process
+@pytest.mark.parametrize("write", [mat, parquet])
+def test_the_sandbox_hands_back_arrays_and_errors(write):
+    content = write(time=TIME, speed=SPEED[1], torque=TORQUE[1])
+    assert_move(content, **SI)
+    with pytest.raises(TooLargeError, match="Unpacked"):
+        read_duty(as_file(write(torque=np.full(200_000, 0.5))), max_bytes=10**6)
+
+
+@pytest.mark.parametrize(
+    ("status", "words"), [(-9, b""), (1, b"MemoryError"), (1, b"OpenBLAS error: Memory allocation still failed")]
+)
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux kills a process to make room.")
+@pytest.mark.process
+def test_a_sandbox_that_dies_for_lack_of_memory_says_so(status, words, monkeypatch):
+    monkeypatch.setattr("subprocess.run", lambda *_, **__: CompletedProcess([], status, b"", words))
+    assert refusal(field("move.mat")).details == {"out_of_memory": True}
 
 
 def test_a_log_is_no_small_table():

@@ -1,7 +1,6 @@
 """Logs that are cut off or damaged give their whole part, or an error: never a crash or a number that is not finite."""
 
 import random
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -12,7 +11,7 @@ from rvselect.tables.duty.joints import joint_series
 from rvselect.tables.formats import open_recording
 from rvselect.tables.formats.protocol import Options
 from rvselect.tables.reading import read_duties
-from tests.tables.support import FIELD, SAMPLES, SI, as_file, field, packed, read, refusal
+from tests.tables.support import FIELD, SAMPLES, SI, as_file, codes, field, packed, read, refusal
 from tests.tables.test_field import FILES
 
 PIECES = [
@@ -54,33 +53,52 @@ def damaged(content, rng):
     return bytes(content)
 
 
-def survives(name, rng):
+def read_damaged(name, rng):
+    """Reads a damaged copy in one of four ways, and checks its numbers. Returns whether it was read."""
     path = FIELD / name
     if path.is_dir() and rng.random() < 0.8:
         content = packed(**{file.name: damaged(file.read_bytes(), rng) for file in sorted(path.iterdir())})
     else:
         content = damaged(field(name), rng)
+    file = as_file(content)
     mapping = TraceMapping(**FILES[name][0] | rng.choice(SAID))
     every = TraceMapping(**vars(mapping) | {"axis": None})
-    tables = []
-    with suppress(InputError):
-        rng.choice(
-            [
-                lambda: tables.append(read_duty(as_file(content), mapping)),
-                lambda: tables.extend(table for _, table in read_duties(as_file(content), every, {}, **LIMITS)),
-                lambda: inspect_duty(as_file(content), mapping),
-                lambda: joint_series(open_recording(as_file(content), Options(every, **LIMITS)), every),
-            ]
-        )()
+    way = rng.choice(["one axis", "every axis", "inspect", "joints"])
+    try:
+        if way == "inspect":
+            inspect_duty(file, mapping)
+            return False
+        if way == "joints":
+            joint_series(open_recording(file, Options(every, **LIMITS)), every)
+            return False
+        if way == "one axis":
+            tables = [read_duty(file, mapping)]
+        else:
+            tables = [table for _, table in read_duties(file, every, {}, **LIMITS) if not isinstance(table, InputError)]
+    except InputError:
+        return False
     for table in tables:
-        assert isinstance(table, InputError) or np.isfinite([table.time_s, table.speed_rpm, table.torque_nm]).all()
+        assert np.isfinite([table.time_s, table.speed_rpm, table.torque_nm]).all()
+    return bool(tables)
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_a_damaged_log_gives_numbers_or_an_input_error(name):
+SANDBOXED = [name for name in FILES if name.endswith((".xls", ".mat"))]
+
+
+def test_a_damaged_log_gives_numbers_or_an_input_error():
+    outcomes = []
+    for name in sorted(FILES.keys() - SANDBOXED):
+        rng = random.Random(name)
+        outcomes += [read_damaged(name, rng) for _ in range(8)]
+    assert sum(outcomes) > len(outcomes) / 30
+
+
+@pytest.mark.process
+@pytest.mark.parametrize("name", SANDBOXED)
+def test_a_small_piece_of_a_sandboxed_format_is_refused(name):
     rng = random.Random(name)
-    for _ in range(8):
-        survives(name, rng)
+    assert read(field(name), **FILES[name][0]).torque_nm.any()
+    assert not any(read_damaged(name, rng) for _ in range(8))
 
 
 @pytest.mark.parametrize("name", ["row-per-joint.csv", "joint-order.csv", "ros2-echo.csv", "six-axis.csv"])
@@ -95,7 +113,7 @@ def test_a_log_that_is_cut_off_gives_its_whole_rows(name, lost):
 
 def test_a_last_number_that_lacks_its_decimals_is_cut_short():
     table = read(SAMPLES + "".join(f"{second},10,250.00\n" for second in range(30)) + "30,10,2")
-    assert (table.torque_nm.min(), "cut short" in table.warnings[0]) == (250, True)
+    assert (table.torque_nm.min(), "last_line_cut" in codes(table)) == (250, True)
 
 
 def test_archives_that_cannot_be_read():

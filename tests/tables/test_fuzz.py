@@ -3,7 +3,6 @@
 import io
 import random
 import zipfile
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -25,6 +24,7 @@ SAMPLES = {
     "zstd": (bag(states(), "mcap", "storage"), SHOULDER),
     "npz": (field("three-axes.npz"), {"axis": 2, **SI}),
 }
+CHECKSUMMED = {"lz4", "zstd", "npz"}
 PIECES = [b"\0", b"\xff", b"\xff\xff\xff\x7f", b"\xff" * 8, bytes(8), b"\xf0\x7f", b"9" * 12, b"-", b"\n", b"["]
 
 
@@ -42,13 +42,27 @@ def damaged(content, rng):
     return bytes(content)
 
 
+def marked(name):
+    """An xls file is read in a process of its own."""
+    return pytest.param(name, marks=[pytest.mark.process] if name.endswith("xls") else [])
+
+
 @pytest.mark.parametrize("rounds", [20, pytest.param(1000, marks=pytest.mark.storm)])
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", map(marked, SAMPLES))
 def test_damage_gives_finite_numbers_or_an_input_error(name, rounds):
-    rng, (whole, said) = random.Random(name), SAMPLES[name]
+    rng = random.Random(name)
+    whole, said = SAMPLES[name]
+    mapping = TraceMapping(**said)
+    assert read_duty(as_file(whole), mapping, max_bytes=10**6).torque_nm.any()
+    read_count = 0
     for _ in range(rounds):
-        file, mapping = as_file(damaged(whole, rng)), TraceMapping(**said)
-        with suppress(InputError):
+        file = as_file(damaged(whole, rng))
+        try:
             inspect_duty(file, mapping, max_bytes=10**6)
             table = read_duty(file, mapping, max_bytes=10**6)
-            assert np.isfinite([table.time_s, table.speed_rpm, table.torque_nm]).all()
+        except InputError:
+            continue
+        assert np.isfinite([table.time_s, table.speed_rpm, table.torque_nm]).all()
+        read_count += 1
+    # A checksum may catch all damage, but elsewhere some of it is harmless.
+    assert read_count or name in CHECKSUMMED

@@ -4,15 +4,17 @@ import gzip
 import io
 import random
 import zipfile
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from rvselect.errors import InputError, TooLargeError
 from rvselect.tables import TraceMapping, inspect_duty, read_duty, read_table
-from tests.tables.support import SAMPLES, as_file, ramp, refusal, workbook
+from tests.tables.support import SAMPLES, SI, as_file, field, ramp, refusal, workbook
 
 ROWS = [["duration (s)", "speed (rpm)", "torque (Nm)"], *[[1, 2, 3]] * 200]
 
@@ -70,7 +72,7 @@ def test_a_stray_cell_may_not_claim_a_huge_grid(place):
         (SAMPLES + "0,1,2\n", "only one sample"),
         (SAMPLES + "0,1,\n1,1,\n", "is empty"),
         (b"%PDF-1.7", "PDF"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
+        pytest.param(b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged", marks=pytest.mark.process),
         (gzip.compress(b"1,2,3"), "gzip"),
         (archive(log="1,2,3"), "archive"),
         (workbook(ROWS)[:-200], "damaged"),
@@ -83,8 +85,15 @@ def test_what_is_no_table_is_named(content, text):
     assert text in refusal(content).message
 
 
-@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "files").iterdir()), ids=lambda path: path.name)
-def test_a_damaged_file_gives_numbers_or_an_input_error(path):
+def test_a_damaged_file_gives_numbers_or_an_input_error():
+    read_by = Counter()
+    for path in sorted((Path(__file__).parent / "files").iterdir()):
+        read_by.update(readers_that_take_damaged(path))
+    assert min(read_by[reader] for reader in (inspect_duty, read_table, read_duty)) >= 10
+
+
+def readers_that_take_damaged(path):
+    """Yields the reader each time that one takes a damaged copy of the file."""
     rng = random.Random(path.name)
     pieces = [b"", b"\n", b"\r", b",", b";", b"\t", b" ", b'"', b"#", b"(", b"[", b"-", b"e9", b"\0", b"\xff", b":"]
     for _ in range(40):
@@ -95,6 +104,26 @@ def test_a_damaged_file_gives_numbers_or_an_input_error(path):
         for reader in (inspect_duty, read_table):
             with suppress(InputError):
                 reader(as_file(content))
+                yield reader
         with suppress(InputError):
             table = read_duty(as_file(content), TraceMapping(motor_rated_torque_nm=1))
             assert np.isfinite([table.time_s, table.speed_rpm, table.torque_nm]).all()
+            yield read_duty
+
+
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [
+        ("six-axis.csv", "grid.collector.Collector.finish"),
+        ("joint-states.db3", "ros.joint_states.JointStates.add"),
+        ("joint-states.mcap", "ros.containers.BagWalker._add_message"),
+        ("ros2-echo.txt", "ros.joint_states.JointStates.columns"),
+        ("move.ods", "workbooks.book.FilledSheet.put"),
+        ("three-axes.npz", "unpacking.Archive.read"),
+        ("per-signal", "unpacking.Member.read"),
+    ],
+)
+def test_a_lack_of_memory_is_not_called_damage(name, step, monkeypatch):
+    monkeypatch.setattr(f"rvselect.tables.formats.{step}", Mock(side_effect=MemoryError))
+    error = refusal(field(name), axis=2, **SI)
+    assert (type(error), error.details) == (TooLargeError, {"out_of_memory": True})

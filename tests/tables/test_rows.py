@@ -256,6 +256,20 @@ def test_a_unit_in_another_columns_cell_is_refused_in_a_long_log():
     assert refusal(content).details["line"] == 2002
 
 
+@pytest.mark.parametrize("line", ["WARN drive 3 is hot", "0.95,x,3", "0.95,1", "0.95,1,2,3", "0.95,NaN,3"])
+def test_a_line_that_is_no_row_of_numbers_is_skipped_on_request(line):
+    content = f"{SAMPLES}{ramp(10)}{line}\n{ramp(10, start=10)}"
+    assert refusal(content).details["remedies"][-1]["values"] == {"trace.text_lines": "skip"}
+    table = read(content, text_lines="skip")
+    assert_ramp(table)
+    assert {one.code: one.values for one in table.findings}["text_lines_skipped"] == {"lines": [12], "count": 1}
+
+
+def test_a_segment_is_never_skipped():
+    error = refusal(SEGMENTS + MOVE + "hold,1,NaN,900\n", text_lines="skip")
+    assert [remedy["values"] for remedy in error.details["remedies"]] == [{"trace.missing": "NaN"}]
+
+
 def test_irregular_rows_have_a_limit():
     content = long_log(lambda i: f"{i};1;1{';' * (i % 2)}\n")
     with pytest.raises(TooLargeError, match="not plain numbers"):

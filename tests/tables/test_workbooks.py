@@ -1,15 +1,20 @@
 """What only workbooks hold: sheets, typed cells, formats and formulas."""
 
+import io
 from datetime import date, datetime, time, timedelta
 
 import pytest
+import xlsxwriter
 
 from rvselect.errors import TooLargeError
 from rvselect.tables import read_table
 from rvselect.tables.cells import Percent
 from rvselect.tables.formats import open_workbook
+from tests.tables.in_process import readers_in_process  # noqa: F401
 from tests.tables.support import as_file, assert_ramp, field, read, refusal, workbook
-from tests.tables.writers import ods, ods_row, xlsb
+from tests.tables.writers import Clock, Formula, ods, ods_row, xls, xlsb
+
+pytestmark = pytest.mark.usefixtures("readers_in_process")
 
 HEADER = ["time (s)", "speed (rpm)", "torque (Nm)"]
 SEGMENT = [["duration (s)", "speed (rpm)", "torque (Nm)"], [1, 2, 3]]
@@ -104,6 +109,62 @@ def test_errors_dates_and_long_lists_of_text(kind):
 
 def test_an_error_value_in_a_binary_workbook_names_its_row():
     assert refusal(xlsb([*SEGMENT, [1, 2, ZeroDivisionError]])).details["line"] == 3
+
+
+def xlsx(rows, calculate_on_load=True):
+    """As XlsxWriter writes it, which stores 0 for a formula unless it is given the result."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        book.calc_on_load = calculate_on_load
+        sheet = book.add_worksheet()
+        clock = book.add_format({"num_format": 33})
+        for line, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                if isinstance(cell, Formula):
+                    sheet.write_formula(line, column, "=C3*4", value=float(cell))
+                else:
+                    sheet.write(line, column, cell, clock if isinstance(cell, Clock) else None)
+    return file.getvalue()
+
+
+def with_formula(result):
+    return [SEGMENT[0], [2, 10, Formula(result)], [5, 20, 150], [2, 10, 300]]
+
+
+@pytest.mark.parametrize("write", [xlsx, xlsb, xls])
+def test_a_formula_that_was_never_calculated_is_not_zero(write):
+    error = refusal(write(with_formula(0), calculate_on_load=True))
+    assert (error.details["line"], "no saved result" in error.message) == (2, True)
+    assert read(write(with_formula(600), calculate_on_load=True)).torque_nm.tolist() == [600, 150, 300]
+    assert read(write(with_formula(0), calculate_on_load=False)).torque_nm.tolist() == [0, 150, 300]
+
+
+def test_an_open_document_formula_counts_once_it_shows_its_result():
+    def book(shown):
+        cell = f'<table:table-cell table:formula="of:=[.C3]*4" office:value-type="float" office:value="0">{shown}'
+        row = ods_row([2, 10]).replace("</table:table-row>", f"{cell}</table:table-cell></table:table-row>")
+        return ods(ods_row(SEGMENT[0]) + row + ods_row([5, 20, 150]))
+
+    assert "no saved result" in refusal(book("")).message
+    assert read(book("<text:p>0</text:p>")).torque_nm.tolist() == [0, 150]
+
+
+def test_skipping_lines_of_text_does_not_skip_a_formula():
+    table = [HEADER, *rows()]
+    table[5][2] = Formula(0)
+    assert refusal(xlsx(table), text_lines="skip").details["line"] == 6
+
+
+@pytest.mark.parametrize("write", [xlsx, xlsb, xls])
+def test_an_east_asian_time_format_is_a_time(write):
+    log = [["time", *HEADER[1:]], *([Clock(0.5 + second / 86400), 10, 100 + second] for second in range(30))]
+    assert read(write(log)).time_s == pytest.approx(range(30))
+
+
+@pytest.mark.parametrize("form", ["12时00分{:02}秒", "2024年1月17日 下午9時20分{}秒", "오전 9시 05분 {:02}초"])
+def test_an_east_asian_time_as_text_is_a_time(form):
+    text = "time,speed (rpm),torque (Nm)\n" + "".join(f"{form.format(second)},10,100\n" for second in range(30))
+    assert read(text).time_s == pytest.approx(range(30))
 
 
 def test_repeated_rows_count_each_and_empty_ones_cost_nothing():

@@ -9,8 +9,8 @@ from rvselect.tables.formats.limits import check_size
 from rvselect.tables.formats.matrices import matlab, npz, parquet
 from rvselect.tables.formats.protocol import Format, Options, Recording
 from rvselect.tables.formats.ros import bags, echo
-from rvselect.tables.formats.ros.containers import WRITE_AHEAD_LOG
 from rvselect.tables.formats.ros.folder import METADATA_KEY
+from rvselect.tables.formats.ros.sqlite_files import WRITE_AHEAD_LOG
 from rvselect.tables.formats.unpacking import ZIP, check_parts, shortage_reported
 from rvselect.tables.formats.workbooks import ods, xls, xlsb, xlsx
 from rvselect.tables.formats.workbooks.book import Book

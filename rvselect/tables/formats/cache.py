@@ -60,9 +60,9 @@ class Cache:
             return parse()
         digest = hashlib.sha256(ascii((_LAYOUT, __version__, self.scope, key)).encode()).hexdigest()
         path = self.folder / f"{digest[:32]}.{'choice' if is_choice else 'parsed'}"
-        with suppress(OSError, ValueError, KeyError, TypeError):  # missing, or cut short by a crash
-            with path.open("rb") as file:
-                return cast(T, read_entry(file))
+        # An entry may be missing, or cut short by a crash.
+        with suppress(OSError, ValueError, KeyError, TypeError), path.open("rb") as file:
+            return cast(T, read_entry(file))
         result = parse()
         with suppress(OSError):  # a full disk costs time, and changes no result
             _save(result, path)

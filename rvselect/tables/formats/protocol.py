@@ -42,7 +42,7 @@ class Use(NamedTuple):
 @storable
 @dataclass
 class Values:
-    """By a column's index: its numbers in the file's unit, with NaN for an empty cell, and the line of each."""
+    """What was read, by a column's index: its numbers in the file's unit, NaN where empty, and the line of each."""
 
     numbers: dict[int, Floats]
     lines: dict[int, Lines]
@@ -70,21 +70,24 @@ class Recording(ABC):
     mixed_decimals = False
 
     def find_decimal(self, columns: list[FileColumn], look_further: bool) -> None:  # noqa: B027
-        """Where numbers are text: set `decimal` from these columns, or ask for it."""
+        """Sets `decimal` from these columns, or asks for it, if the numbers are text."""
 
     @abstractmethod
     def read(self, uses: list[Use], layout: str) -> Values:
-        """All the rows in one pass, as arrays that the caller may change. `layout` is "samples" or "segments"."""
+        """Reads all rows, as arrays that the caller may change. `layout` is "samples" or "segments"."""
 
 
 class Format(Protocol):
+    """The two functions of a format's module."""
+
     def recognises(self, start: bytes, file: IO[bytes]) -> bool:
-        """Whether the file, whose first bytes are `start`, is of this format."""
+        """Tells whether the file, whose first bytes are `start`, is of this format."""
 
     def open_recording(self, file: IO[bytes], options: Options) -> Recording:
-        """Raises InputError for a damaged file, and asks where it holds several sheets or topics."""
+        """Opens the file. Raises InputError if it is damaged, and asks if it holds several sheets or topics."""
 
 
 def origin(format_name: str, **known: Any) -> dict[str, Any]:
+    """Returns what an answer says about a file's form, with None for what does not apply."""
     unknown = dict.fromkeys(["encoding", "separator", "sheet", "header_line", "first_data_line"])
     return {"format": format_name, **unknown, **known}

@@ -14,7 +14,7 @@ _ENOUGH_VOTES = 30
 
 @dataclass
 class Marks:
-    """`decimal` is None while nothing depends on it. `others` are the columns that use the other mark, by index."""
+    """A file's decimal mark, or None while nothing depends on it. `others` has the columns with the other mark."""
 
     decimal: str | None
     between_commas: bool
@@ -22,10 +22,11 @@ class Marks:
     others: dict[int, str] = field(default_factory=dict)
 
     def of(self, index: int) -> str:
+        """Returns the mark of the column with this index."""
         return self.others.get(index) or self.decimal or "."
 
     def learn(self, rows: Iterable[Row], used: list[int]) -> None:
-        """What the columns in use show. The rest may hold numbering or versions, such as 1.2, and have no say."""
+        """Sets the mark that the used columns show, or asks for it. Other columns may hold versions, such as 1.2."""
         if self.decimal:
             return
         votes, unclear = _votes(rows, used)
@@ -38,7 +39,8 @@ class Marks:
             message = f"{quoted(cell)} in line {line} may have a decimal mark or a thousands separator."
             raise question("decimal", f'{message} Give the decimal mark, "." or ",".', CHOICES["decimal"], line=line)
         elif shown:
-            self.decimal = mark = shown.most_common(1)[0][0]
+            mark = shown.most_common(1)[0][0]
+            self.decimal = mark
             self.others = {index: next(iter(own)) for index, own in votes.items() if own and mark not in own}
             self.findings += [
                 Finding("read_as_thousands", "caution", {"cell": cell, "line": line, "mark": mark})
@@ -48,11 +50,13 @@ class Marks:
 
 
 def _votes(rows: Iterable[Row], used: list[int]) -> tuple[dict[int, Counter[str]], dict[int, tuple[int, str]]]:
-    """By column: how many cells show each mark, and the first that has two readings."""
+    """Returns, by column, how many cells show each mark, and the first that has two readings."""
     votes: dict[int, Counter[str]] = {index: Counter() for index in used}
     unclear: dict[int, tuple[int, str]] = {}
     for row in rows:
-        for index in () if is_comment(row.cells) else votes:
+        if is_comment(row.cells):
+            continue
+        for index in votes:
             cell = row.at(index)
             if isinstance(cell, str) and ("." in cell or "," in cell) and votes[index].total() < _ENOUGH_VOTES:
                 cell = (split_quantity(cell) or (cell,))[0]

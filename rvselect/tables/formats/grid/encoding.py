@@ -22,7 +22,7 @@ _WESTERN_SIGNS = "°µ·²³‰±×–—‘’“”„€£®©™…§º\xa0"
 
 
 def detect_encoding(head: bytes, stated: str | None, field: str) -> tuple[str, bool]:
-    """The encoding of a file that starts with `head`, and whether that is certain enough to store its text."""
+    """Returns the encoding of a file that starts with `head`, and whether it is certain enough to store its text."""
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name, True
@@ -38,7 +38,8 @@ def detect_encoding(head: bytes, stated: str | None, field: str) -> tuple[str, b
     for name in _BY_NAMES_ONLY:
         if _known_names(_decoded(sample, name) or "") > 1:
             return name, True
-    texts = {name: text for name in LEGACY if (text := _decoded(sample, name)) is not None}
+    decoded = {name: _decoded(sample, name) for name in LEGACY}
+    texts = {name: text for name, text in decoded.items() if text is not None}
     scores = {name: (_known_words(text), _everyday_share(text, name)) for name, text in texts.items()}
     if _known_words(sample.decode("utf-8", "replace")) > max((words for words, _ in scores.values()), default=0):
         return "utf-8", False
@@ -58,6 +59,7 @@ def encoding_findings(encoding: str, is_certain: bool, lines: list[str]) -> list
 
 
 def _stated(name: str, field: str) -> str:
+    """Returns the codec for an encoding that the user names, and refuses an unknown one."""
     try:
         codec = codecs.lookup(name).name
         readable = "0;a\n".encode(codec).decode(codec) == "0;a\n"
@@ -80,18 +82,19 @@ def _decoded(data: bytes, name: str) -> str | None:
 
 
 def _known_names(text: str) -> int:
-    """How many Chinese, Japanese or Russian names of a quantity the text holds."""
+    """Counts the Chinese, Japanese or Russian names of a quantity in the text."""
     return sum(role_of(word) is not None for word in set(re.findall(r"[\u3040-\u9fff]+|[А-я]{4,}", text)[:200]))
 
 
 def _known_words(text: str) -> int:
-    """The known names, and the units with a special sign."""
+    """Counts the known names, and the units with a special sign."""
     return _known_names(text) + len(set(re.findall(r"[Nf][·・]c?m\b|°/s\b|[(\[][°‰][)\]]|[(\[][µμ][sm][)\]]", text)))
 
 
 def _everyday_share(text: str, name: str) -> float:
-    """The share of the non-ASCII characters that are in everyday use where the code page is."""
-    everyday = total = 0
+    """Returns the share of the non-ASCII characters that are in everyday use where the code page is."""
+    everyday = 0
+    total = 0
     for run in re.finditer(r"[^\x00-\x7f]+", text):
         total += len(run[0])
         neighbours = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]

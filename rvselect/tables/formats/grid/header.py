@@ -25,7 +25,7 @@ _SETTING = re.compile(r"unit|type|offset|scale|gain|range|rate|sampl|resolution|
 
 @dataclass
 class Header:
-    """`body` holds the first rows of data, and `cells` the usual number of cells in one.
+    """A table's columns and top. `body` holds the first rows of data, and `cells` the usual number of cells in one.
 
     `headings` are the rows above the data, which a log may repeat. `passed_over` are those of them next to the
     data that might have been meant as data.
@@ -41,13 +41,37 @@ class Header:
 
 
 def wanted_names(mapping: TraceMapping) -> set[str]:
+    """Returns the columns that the user has named, folded."""
     given = (mapping.time, mapping.duration, mapping.speed, mapping.position, mapping.torque)
     return {folded(name) for name in given if isinstance(name, str)} - {""}
 
 
 def find_header(head: list[Row], wanted: set[str]) -> Header:
-    """The columns of the table that starts in these rows. `wanted` are folded names that the user has given."""
+    """Finds the columns of the table that starts in these rows. `wanted` are folded names that the user has given."""
     head = _within_reach(head)
+    rows, named = _rows_with_names(head, wanted)
+    numeric = _numeric_columns(rows if named is None else rows[named + 1 :])
+    if not numeric:
+        raise _no_numbers(rows)
+    start = _first_data(rows, numeric) if named is None else _first_data_below(rows, named, numeric)
+    above = [_uncommented(row) for row in rows[:start]]
+    if named is None:
+        named = _unnamed_header(above, numeric)
+    below_header = (row for row in head if row.line >= rows[start].line and filled_width(row.cells))
+    body = list(islice((row for row in below_header if row is rows[start] or not is_comment(row.cells)), 200))
+    cells = min(multimode(len(row.cells) for row in body))
+    columns = [FileColumn(index) for index in range(_width(above, named, body, cells))]
+    for column in columns:
+        column.cells = [row.at(column.index) for row in body if row.at(column.index) != ""]
+    own_clocks = describe_columns(columns, above, named)
+    describe_joint_state(columns)
+    passed_over = [] if own_clocks else _passed_over(rows[:start], named, numeric, columns)
+    headings = {row.cells for row in rows[:start]}
+    return Header(columns, None if named is None else above[named], body, cells, own_clocks, headings, passed_over)
+
+
+def _rows_with_names(head: list[Row], wanted: set[str]) -> tuple[list[Row], int | None]:
+    """Returns the filled rows down to a sample of the data, and which of them names the columns, if one does."""
     rows = _top(head)
     if max(len(row.cells) for row in rows) > _MOST_COLUMNS:
         raise InputError(f"The file has over {_MOST_COLUMNS} columns. Each sample needs a row of its own.", "file")
@@ -56,49 +80,47 @@ def find_header(head: list[Row], wanted: set[str]) -> Header:
         # These may be a long list of parameters, each with a few numbers, above the table.
         longer = [row for row in head if filled_width(row.cells)]
         named = _named_row(longer, wanted)
-        rows = rows if named is None else longer[: named + _SAMPLE_ROWS]
-    below = rows if named is None else rows[named + 1 :]
-    numeric = _numeric_columns(below)
-    if not numeric and (line := _packed_line(rows)):
+        if named is not None:
+            rows = longer[: named + _SAMPLE_ROWS]
+    return rows, named
+
+
+def _no_numbers(rows: list[Row]) -> InputError:
+    """Returns the error for rows with no column of numbers."""
+    line = _packed_line(rows)
+    if line:
         message = (
             f"Line {line} has all its numbers in one cell. Remove the quotes around each line, or split the cells "
             "with the spreadsheet's Text to Columns."
         )
-        raise InputError(message, "file", line=line)
-    if not numeric:
-        raise InputError(
-            "The file has no rows of numbers. It needs columns of time, speed and torque, with a tab, semicolon, "
-            "comma or space between them.",
-            "file",
-        )
-    start = _first_data(rows, numeric) if named is None else _first_data_below(rows, named, numeric)
-    above = [_uncommented(row) for row in rows[:start]]
-    if named is None:
-        named = _unnamed_header(above, numeric)
-    below_header = (row for row in head if row.line >= rows[start].line and filled_width(row.cells))
-    body = list(islice((row for row in below_header if row is rows[start] or not is_comment(row.cells)), 200))
-    cells = min(multimode(len(row.cells) for row in body))
+        return InputError(message, "file", line=line)
+    return InputError(
+        "The file has no rows of numbers. It needs columns of time, speed and torque, with a tab, semicolon, "
+        "comma or space between them.",
+        "file",
+    )
+
+
+def _width(above: list[Row], named: int | None, body: list[Row], cells: int) -> int:
+    """Returns the number of columns, from the header and the usual row of data, which has `cells` cells."""
     usual = sorted(filled_width(row.cells) for row in body)[(len(body) - 1) // 2]
-    width = cells if named is None else filled_width(above[named].cells)
-    if named is not None and usual > width and not any(filled_width(row.cells) >= usual for row in above[named:]):
-        width = _width_under_short_header(above[named], body, usual)
-    columns = [FileColumn(index) for index in range(max(width, usual))]
-    for column in columns:
-        column.cells = [cell for row in body if (cell := row.at(column.index)) != ""]
-    own_clocks = describe_columns(columns, above, named)
-    describe_joint_state(columns)
-    between = [] if named is None or own_clocks else rows[named + 1 : start]
-    if named is None and start and count_values(rows[start - 1]) > 1:
-        between = [rows[start - 1]]
+    if named is None:
+        return max(cells, usual)
+    if not any(filled_width(row.cells) >= usual for row in above[named:]):
+        _refuse_unnamed_numbers(above[named], body, usual)
+    return max(filled_width(above[named].cells), usual)
+
+
+def _passed_over(above: list[Row], named: int | None, numeric: set[int], columns: list[FileColumn]) -> list[Row]:
+    """Returns the rows just above the data that might have been meant as data."""
+    between = [row for row in above[-1:] if count_values(row) > 1] if named is None else above[named + 1 :]
     aliases = {column.alias for column in columns} - {""}
     between = [row for row in between if aliases.isdisjoint(row.cells)]
-    passed_over = [row for row in between if any(_tally(row, numeric)) and not _is_heading(row)]
-    headings = {row.cells for row in rows[:start]}
-    return Header(columns, None if named is None else above[named], body, cells, own_clocks, headings, passed_over)
+    return [row for row in between if any(_tally(row, numeric)) and not _is_heading(row)]
 
 
 def transposed(head: list[Row]) -> list[Row] | None:
-    """A short table with its names down the first column, turned so that they run along the top."""
+    """Turns a short table whose names run down the first column. Returns None for any other table."""
     rows = [row for row in head if filled_width(row.cells) > 1 and not is_comment(row.cells)]
     if not 1 < len(rows) < _SAMPLE_ROWS:
         return None
@@ -111,7 +133,7 @@ def transposed(head: list[Row]) -> list[Row] | None:
 
 
 def _packed_line(rows: list[Row]) -> int | None:
-    """The first line that a spreadsheet has put into one cell, having opened the file with another separator."""
+    """Returns the first line that a spreadsheet has put into one cell, having taken another separator."""
     lone = (row for row in rows if filled_width(row.cells) == 1)
     return next(
         (row.line for row in lone if sum(map(is_value, re.split(r"[,;\t]", cell_text(row.cells[0])))) > 2), None
@@ -119,14 +141,14 @@ def _packed_line(rows: list[Row]) -> int | None:
 
 
 def _is_heading(row: Row) -> bool:
-    """Whether the row is a comment, a ruled line, the units, or the names in another language."""
+    """Tells whether the row is a comment, a ruled line, the units, or the names in another language."""
     texts = [cell_text(cell) for cell in row.cells]
     is_names = sum(role_of(text) is not None for text in texts) > 1
     return is_comment(row.cells) or is_unit_row(row) or is_names or not folded("".join(texts))
 
 
 def _within_reach(head: list[Row]) -> list[Row]:
-    """As many rows as hold a fair number of cells, so that a very wide table costs no more than a long one."""
+    """Returns as many rows as hold a fair number of cells, so that a wide table costs no more than a long one."""
     if sum(len(row.cells) for row in head) < _HEAD_CELLS / 4:
         return head
     counts = accumulate(map(_effort, head))
@@ -134,14 +156,15 @@ def _within_reach(head: list[Row]) -> list[Row]:
 
 
 def _effort(row: Row) -> int:
-    """The filled cells, and more for long names, which take longer to judge than numbers."""
+    """Counts the filled cells, and more for long names, which take longer to judge than numbers."""
     letters = "".join(cell for cell in row.cells if isinstance(cell, str)).translate(_NO_NUMBERS)
     return len(row.cells) - row.cells.count("") + len(letters) // 12
 
 
 def _top(head: list[Row]) -> list[Row]:
-    """The rows down to a fair sample of the data."""
-    rows, run = [], 0
+    """Returns the filled rows down to a fair sample of the data."""
+    rows = []
+    run = 0
     for row in head:
         if filled_width(row.cells):
             rows.append(row)
@@ -154,7 +177,7 @@ def _top(head: list[Row]) -> list[Row]:
 
 
 def _uncommented(row: Row) -> Row:
-    """A header may be written as a comment, as numpy does."""
+    """Takes the comment mark off a row, as a header may have one. NumPy writes it so."""
     if not is_comment(row.cells) or row.cells[0] == "%":
         return row
     return Row(row.line, (cell_text(row.cells[0]).lstrip("#/% ") or "#", *row.cells[1:]))
@@ -188,10 +211,11 @@ def _what_it_names(heading: str, wanted: set[str]) -> str | None:
 
 
 def _numeric_columns(rows: list[Row]) -> set[int]:
+    """Returns the columns in which at least half of the lower rows' cells are values."""
     rows = [row for row in rows if not is_comment(row.cells) or re.match(r"#\d", cell_text(row.cells[0]))]
-    sample = [row for row in rows if count_values(row) > 1][-_SAMPLE_ROWS // 2 :] or [
-        row for row in rows if count_values(row)
-    ]
+    sample = [row for row in rows if count_values(row) > 1][-_SAMPLE_ROWS // 2 :]
+    if not sample:
+        sample = [row for row in rows if count_values(row)]
     balance: Counter[int] = Counter()
     for row in sample:
         for index, cell in enumerate(row.cells):
@@ -201,14 +225,14 @@ def _numeric_columns(rows: list[Row]) -> set[int]:
 
 
 def _tally(row: Row, numeric: set[int]) -> tuple[int, int]:
-    """How many values and how many texts the row has in the columns of numbers."""
-    filled = [cell for index in numeric if (cell := row.at(index)) != ""]
+    """Counts the values and the texts that the row has in the columns of numbers."""
+    filled = [row.at(index) for index in numeric if row.at(index) != ""]
     values = sum(map(is_value, filled))
     return values, len(filled) - values
 
 
 def _first_data_below(rows: list[Row], named: int, numeric: set[int]) -> int:
-    """The first row with a number under the header, leaving out rows such as "Offset, 0, 0"."""
+    """Finds the first row with a number under the header, leaving out rows such as "Offset, 0, 0"."""
     keyed = folded(cell_text(rows[named].cells[0])) in ("name", "tracename")
     for index in range(named + 1, len(rows)):
         first = rows[index].cells[0]
@@ -225,7 +249,7 @@ def _is_setting(text: str) -> bool:
 
 
 def _first_data(rows: list[Row], numeric: set[int]) -> int:
-    """The first row of only numbers, or a row just above it that is mostly numbers and has a mistake."""
+    """Finds the first row of only numbers, or a row just above it that is mostly numbers and has a mistake."""
     tallies = [_tally(row, numeric) for row in rows]
     start = next((index for index, (values, texts) in enumerate(tallies) if values > 1 and not texts), None)
     if start is None:
@@ -241,7 +265,7 @@ def _first_data(rows: list[Row], numeric: set[int]) -> int:
 
 
 def _unnamed_header(above: list[Row], numeric: set[int]) -> int | None:
-    """The last row of text that has a name for nearly every column of numbers."""
+    """Finds the last row of text that has a name for nearly every column of numbers."""
     fitting = [
         index
         for index, row in enumerate(above)
@@ -251,12 +275,12 @@ def _unnamed_header(above: list[Row], numeric: set[int]) -> int | None:
     return (keyed or fitting)[-1] if fitting else None
 
 
-def _width_under_short_header(header: Row, body: list[Row], usual: int) -> int:
-    """Cells beyond the header are harmless if the header leaves room for them, or if they are only remarks."""
+def _refuse_unnamed_numbers(header: Row, body: list[Row], usual: int) -> None:
+    """Refuses numbers beyond the header, unless it leaves room for them. Remarks there are harmless."""
     named = filled_width(header.cells)
     wide = [row for row in body if filled_width(row.cells) > named]
     if len(header.cells) >= usual or not any(is_value(row.cells[filled_width(row.cells) - 1]) for row in wide):
-        return usual
+        return
     raise InputError(
         f"Line {wide[0].line} has {filled_width(wide[0].cells)} cells, but the header in line {header.line} names "
         f"{named}. Name every column. If commas are both separator and decimal mark, save the file with semicolons.",

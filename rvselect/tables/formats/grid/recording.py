@@ -98,8 +98,9 @@ class GridRecording(Recording):
     def read(self, uses: list[Use], layout: str) -> Values:
         # Which rows are data depends on the chosen columns, so each choice is parsed and kept by itself.
         chosen = [(use.column.index, use.column.label, use.role, use.unit) for use in uses]
-        marks = (self.marks.decimal, self.marks.others, self.options.mapping.missing)
-        key = (self.origin, self.place, chosen, layout, marks)
+        mapping = self.options.mapping
+        rules = (self.marks.decimal, self.marks.others, mapping.missing, mapping.text_lines)
+        key = (self.origin, self.place, chosen, layout, rules)
         with shortage_reported():
             parsed = self.options.cache.remember(key, lambda: self._parse(uses, layout), is_choice=True)
         self.decimal = parsed.decimal

@@ -12,7 +12,7 @@ _FIELD = re.compile(r"field\.(position|velocity|effort)\d+")
 
 
 def describe_joint_state(columns: list[FileColumn]) -> None:
-    """Give the columns what the message's definition says, if they are such a message's."""
+    """Gives the columns what the message's definition says, if they are such a message's."""
     if not any(column.heading for column in columns):
         _name_by_place(columns)
     by_heading = {column.heading: column for column in columns}
@@ -21,7 +21,8 @@ def describe_joint_state(columns: list[FileColumn]) -> None:
     for column in columns:
         if field := _FIELD.fullmatch(column.heading):
             _define(column, *_FIELDS[field[1]])
-    stamp, received = by_heading.get("field.header.stamp"), by_heading.get("time")
+    stamp = by_heading.get("field.header.stamp")
+    received = by_heading.get("time")
     if stamp and received:
         # The stamp is when the joints were measured, but some drivers leave it at zero.
         used, unused = (stamp, received) if len(set(stamp.cells)) > 1 else (received, stamp)
@@ -30,7 +31,7 @@ def describe_joint_state(columns: list[FileColumn]) -> None:
 
 
 def _name_by_place(columns: list[FileColumn]) -> None:
-    """With no header: seconds, nanoseconds, the frame, the names, and then three lists as long as the names."""
+    """Names columns with no header: seconds, nanoseconds, the frame, the names, and three lists as long as those."""
     joints = next((count for count, column in enumerate(columns[3:]) if not column.is_text), 0)
     if not joints or not all(column.is_whole for column in columns[:2]) or max(columns[1].numbers) >= 1e9:
         return
@@ -38,9 +39,12 @@ def _name_by_place(columns: list[FileColumn]) -> None:
     fields = ["name", *_FIELDS] if len(columns) == 3 + 4 * joints else ["name"]
     headings = ["sec", "nanosec", "frame_id", *(f"field.{field}{at}" for field in fields for at in range(joints))]
     for column, heading in zip(columns, headings, strict=False):
-        column.heading = column.name = heading
+        column.heading = heading
+        column.name = heading
     _define(columns[0], "time", "s")
 
 
 def _define(column: FileColumn, role: str, unit: str) -> None:
-    column.named_role, column.unit, column.unit_is_defined = role, unit, True
+    column.named_role = role
+    column.unit = unit
+    column.unit_is_defined = True

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from typing import NamedTuple
 
 from rvselect.errors import InputError, TooLargeError
 from rvselect.mechanics.records import Finding
@@ -11,6 +12,7 @@ from rvselect.tables.cells import (
     Percent,
     Row,
     cell_text,
+    either_number,
     filled_width,
     is_comment,
     is_failed_formula,
@@ -21,15 +23,70 @@ from rvselect.tables.cells import (
 from rvselect.tables.columns import is_value
 from rvselect.tables.formats.grid.decimals import Marks
 from rvselect.tables.formats.grid.header import Header
+from rvselect.tables.formats.grid.totals import RowValues, RunningTotals
 from rvselect.tables.formats.protocol import Options, Use
+from rvselect.tables.mapping import way_out
 from rvselect.tables.names import is_axis_name, is_summary
-from rvselect.tables.stamps import StampReader
+from rvselect.tables.stamps import StampReader, is_stamp
 from rvselect.tables.units import parse_unit, split_quantity
 
 _MOST_FINDINGS = 20
-# Reading one cell by these rules takes about as long as parsing this many bytes of plain rows.
 _BYTES_FOR_A_CELL = 150
+"""Reading one cell by these rules takes about as long as parsing this many bytes of plain rows."""
 _OPTIONAL = ("peak_speed", "repeats", "radial", "axial", "moment")
+_MEANS_EMPTY = re.compile(r"-?nan|#?n/?[av]|null|none|-+", re.IGNORECASE)
+
+
+class _LeftOut(NamedTuple):
+    """Why a row holds no data. The user is told if there is a finding's `code`."""
+
+    code: str = ""
+    label: Cell | None = None
+    is_total: bool = False
+
+
+class _MaySkipError(InputError):
+    """A fault in a line of samples, which the user may choose to have left out."""
+
+
+class RowShape:
+    """How many cells a row of text may have. A lost or an extra separator shifts every later number."""
+
+    def __init__(self, header: Header, uses: dict[int, Use], separator: str | None) -> None:
+        self.separator = separator
+        self.width = len(header.columns)
+        self.most = max(self.width, header.cells)
+        numeric = [column for column in header.columns if column.cells and not column.is_text]
+        steady = [column.index for column in numeric if sum(map(is_value, column.cells)) > len(header.body) / 2]
+        self.after_numbers = max([*uses, *steady]) + 1
+        reach = max([*uses, *(column.index for column in numeric)]) + 1
+        gaps = sum("" in row.cells[:reach] or len(row.cells) < reach for row in header.body)
+        has_own_clocks = header.own_clocks or any(use.role == "torque_time" for use in uses.values())
+        required = [index for index, use in uses.items() if use.role not in _OPTIONAL]
+        if separator == " ":  # spaces cannot show which cell is empty
+            self.least = min(reach, header.cells)
+        elif has_own_clocks or gaps >= 3:  # where cells are often empty, a row may leave out those at its end
+            self.least = 0
+        elif len(required) < len(uses):
+            self.least = max(required) + 1
+        else:
+            self.least = reach
+
+    def fault(self, row: Row) -> str | None:
+        """Returns what shows that the row has lost or gained a cell, or None."""
+        count = len(row.cells)
+        if self.separator is None or self.least <= count <= self.width:
+            return None
+        extra = row.cells[self.width :]
+        # A remark may hold the separator, but then it starts where the numbers end.
+        has_slipped = count > self.most and is_number(row.at(self.after_numbers))
+        has_extra_value = any(cell != "" and (self.separator == " " or is_number(cell)) for cell in extra)
+        if extra and not (has_slipped or has_extra_value):
+            return None
+        usual = self.most if extra else self.width
+        if count == usual:
+            return f"Line {row.line} has a number beyond the table's {self.width} columns. Correct or delete it."
+        return f"Line {row.line} has {count} cells where the table has {usual}. Correct or delete the line."
 
 
 class RowReader:
@@ -38,257 +95,275 @@ class RowReader:
     def __init__(
         self, header: Header, uses: list[Use], layout: str, separator: str | None, marks: Marks, options: Options
     ) -> None:
-        self.header, self.layout, self.separator, self.marks = header, layout, separator, marks
-        self.missing, self.allowance = options.mapping.missing, max(options.max_bytes // _BYTES_FOR_A_CELL, 60_000)
-        self.spent = 0
+        self.header = header
+        self.layout = layout
+        self.marks = marks
+        self.missing = options.mapping.missing
         self.uses = {use.column.index: use for use in uses if use.role not in ("label", "check")}
         self.checks = [use.column.index for use in uses if use.role == "check" and use.column.index not in self.uses]
         self.labels: dict[int, dict[str, int]] = {use.column.index: {} for use in uses if use.role == "label"}
-        self.spellings: dict[str, str] = {}
-        self.sums = [0.0] * len(self.uses)
-        self.roles = [use.role for use in self.uses.values()]
         self.stamps = {index: StampReader() for index, use in self.uses.items() if use.column.has_stamps}
+        self.shape = RowShape(header, self.uses, separator)
+        self.totals = RunningTotals([use.role for use in self.uses.values()])
         self.findings: list[Finding] = []
         self.remark: InputError | None = None
-        self.rows_kept, self.total_duration, self.had_total = 0, 0.0, False
-        self.repeated_duration = 0.0
-        self.width = len(header.columns)
-        numeric = [column for column in header.columns if column.cells and not column.is_text]
-        reach = max([*self.uses, *(column.index for column in numeric)]) + 1
-        steady = [column.index for column in numeric if sum(map(is_value, column.cells)) > len(header.body) / 2]
-        self.after_numbers = max([*self.uses, *steady]) + 1
-        # Where cells are often empty, a row may leave out those at its end. Elsewhere a short row has lost a cell.
-        gaps = sum("" in row.cells[:reach] or len(row.cells) < reach for row in header.body)
-        is_sparse = "torque_time" in self.roles or header.own_clocks or gaps >= 3
-        required = [index for index, use in self.uses.items() if use.role not in _OPTIONAL]
-        self.least = 0 if is_sparse else max(required) + 1 if len(required) < len(self.uses) else reach
-        if self.separator == " ":
-            self.least = min(reach, header.cells)  # spaces cannot show which cell is empty
-        self.most = max(self.width, header.cells)
+        """The error that the text so far becomes if numbers follow it."""
+        self.skipped_lines: list[int] = []
+        self._skips_text = layout == "samples" and options.mapping.text_lines == "skip"
+        self._spellings: dict[str, str] = {}
+        self._most_cells = max(options.max_bytes // _BYTES_FOR_A_CELL, 60_000)
+        self._cells_spent = 0
 
     def read(self, row: Row, is_cut: bool) -> list[float] | None:
-        """The row's numbers in the order of the uses, or None for a row that holds no data.
+        """Returns the row's numbers in the order of the uses, or None for a row that holds no data.
 
         `is_cut` says that this is the file's last line, and has no line end.
         """
         is_unfinished = is_cut and self._looks_unfinished(row)
         try:
             values = self._read(row)
-        except InputError:
-            if not (is_unfinished and self.rows_kept) or self.remark:
+        except InputError as error:
+            if is_unfinished and self.totals.rows and not self.remark:
+                self._note(row, _LeftOut("last_line_cut"))
+            elif self._skips_text and isinstance(error, _MaySkipError):
+                self.skipped_lines.append(row.line)
+            else:
                 raise
-        else:
-            body, cells = self.header.body, self.header.cells
-            if not (values and is_unfinished and all(len(other.cells) == cells for other in body[:-1])):
-                return values
-        self._note("last_line_cut", row)
-        return None
+            return None
+        if values and is_unfinished and all(len(other.cells) == self.header.cells for other in self.header.body[:-1]):
+            self._note(row, _LeftOut("last_line_cut"))
+            return None
+        return values
 
-    def spend(self, cells: int) -> None:
-        """Count cells that cannot be parsed in bulk, so that an odd file costs no more than a large one."""
-        self.spent += cells
-        if self.spent > self.allowance:
-            raise TooLargeError(
-                f"Over {self.allowance:,} cells stand in rows that are not plain numbers, the limit. Save the table "
-                "with one header, units only in it, and the same number of cells in each row; or send a shorter one.",
-                "file",
-                max_irregular_cells=self.allowance,
-            )
-
-    def is_skipped(self, row: Row) -> bool:
-        """Whether a row among samples is a comment or the header again, which needs no row around it to tell."""
-        values = [self._number(index, row.at(index)) for index in self.uses]
-        is_full = all(value is not None and value == value for value in values)
-        return not is_full and (is_comment(row.cells) or row.cells in self.header.headings)
-
-    def beside(self, row: Row) -> list[float]:
-        """The row's checks and then its labels, neither of which has a say in whether it is data."""
-        checks = (_either_mark(row.at(index), self.marks.of(index)) for index in self.checks)
-        labels = [self.label_code(index, cell_text(row.at(index))) for index in self.labels]
+    def read_checks_and_labels(self, row: Row) -> list[float]:
+        """Returns the row's checks and then its labels, neither of which has a say in whether it is data."""
+        checks = (either_number(row.at(index), self.marks.of(index)) for index in self.checks)
+        labels = [self.encode_label(index, cell_text(row.at(index))) for index in self.labels]
         return [value if value is not None and math.isfinite(value) else math.nan for value in checks] + labels
 
-    def label_code(self, index: int, label: str) -> float:
-        """The same for every spelling of a name, as "Base" and "base" are."""
+    def encode_label(self, index: int, label: str) -> float:
+        """Returns a label's number, which is new if the label is. "Base" and "base" get the same."""
         codes = self.labels[index]
-        label = self.spellings.setdefault(unicodedata.normalize("NFKC", label).casefold(), label)
+        label = self._spellings.setdefault(unicodedata.normalize("NFKC", label).casefold(), label)
         return codes.setdefault(label, len(codes)) if label else math.nan
 
-    def count(self, rows: int, duration: float) -> None:
-        """Take note of rows that were kept, so that a row of totals can be told from a segment."""
-        self.rows_kept += rows
-        self.total_duration += duration
+    def spend(self, cells: int) -> None:
+        """Counts cells that cannot be parsed in bulk, so that an odd file costs no more than a large one."""
+        self._cells_spent += cells
+        if self._cells_spent > self._most_cells:
+            raise TooLargeError(
+                f"Over {self._most_cells:,} cells stand in rows that are not plain numbers, the limit. Save the table "
+                "with one header, units only in it, and the same number of cells in each row; or send a shorter one.",
+                "file",
+                max_irregular_cells=self._most_cells,
+            )
 
-    def _note(self, code: str, row: Row, **values: Cell) -> None:
-        if len(self.findings) < _MOST_FINDINGS:
-            self.findings.append(Finding(code, "caution", {"line": row.line, **values}))
-
-    def _looks_unfinished(self, row: Row) -> bool:
-        """Whether a log's last line is a good row's beginning. A table of segments is typed, and has no such line."""
-        last = cell_text(row.cells[-1]) if row.cells else "0"
-        is_short = len(row.cells) < self.header.cells
-        above = {_decimals(other) for other in self.header.body[:-1]}
-        is_short |= len(self.header.body) > 20 and len(above) == 1 and _decimals(row) < min(above)
-        return self.layout == "samples" and (is_short or (last != "" and is_number(last + "0") > is_number(last)))
+    def is_comment_or_heading(self, row: Row) -> bool:
+        """Tells whether a row among samples is a comment or the header again, which needs no other row to tell."""
+        if not (is_comment(row.cells) or row.cells in self.header.headings):
+            return False
+        has_stamps = all(is_stamp(row.at(index)) for index in self.stamps)
+        numbers = [self._number(index, row.at(index)) for index in self.uses if index not in self.stamps]
+        return not (has_stamps and _is_full(numbers))
 
     def _read(self, row: Row) -> list[float] | None:
         if not filled_width(row.cells):
             return None
-        used = [row.at(index) for index in self.uses]
-        values = [self._number(index, cell) for index, cell in zip(self.uses, used, strict=True)]
-        first = row.cells[0]
-        is_labelled = isinstance(first, str) and first != "" and not first[0].isdigit() and first[0] not in "+-."
-        if is_labelled and self._is_no_data(row, values):
+        values = [self._read_cell(index, row.at(index)) for index in self.uses]
+        has_label = _has_label(row)
+        left_out = self._why_labelled_row_is_no_data(row, values) if has_label else None
+        if left_out is None and self.layout == "segments":
+            left_out = self._why_row_is_no_segment(row, values)
+        if left_out is not None:
+            self._leave_out(row, left_out)
             return None
-        if self.layout == "segments" and self._is_no_segment(row, values):
-            return None
-        numbers = sum(value is not None and value == value for value in values)
+        if self.layout == "segments":
+            self.totals.add_loads(values)
+        count = _count_numbers(values)
         if None in values:
-            at = values.index(None)
-            problem = self._not_a_number(row.line, list(self.uses)[at], used[at])
-            if not self._is_remark(row, used, numbers):
-                raise self.remark or problem
-            self.remark = self.remark or problem
+            self._take_text(row, values)
             return None
-        if not numbers and is_labelled:
+        if has_label and not count:
             if self.layout == "segments":
-                self._note("row_without_numbers", row, label=first)
+                self._note(row, _LeftOut("row_without_numbers", row.cells[0]))
             return None
-        if self.remark and numbers:
+        if self.remark and count:
             raise self.remark
-        self._refuse_slipped_cells(row)
+        fault = self.shape.fault(row)
+        if fault:
+            raise self._line_error(fault, line=row.line)
         return [math.nan if value is None else value for value in values]
 
-    def _is_no_data(self, row: Row, values: list[float | None]) -> bool:
-        """Whether the row is a comment, a total, or the header once more."""
-        first, header = cell_text(row.cells[0]), self.header
-        is_full = all(value is not None and value == value for value in values)
-        if is_comment(row.cells) and not (is_full and re.match(r"#\d", first)):
-            if is_full:
-                self._note("comment_left_out", row)
-            return True
-        if self._is_summary(row, first, values):
-            return True
-        if self.layout == "samples" and header.row and row.cells == header.row.cells:
-            self.remark = None  # it was the next run's title
-        return not is_full and row.cells in header.headings and not self._starts_second_table(row)
+    def _read_cell(self, index: int, cell: Cell) -> float | None:
+        """Returns the cell's number or seconds. A stamp moves its column's calendar on."""
+        if index in self.stamps and not self._is_empty(cell):
+            return self.stamps[index].seconds(cell)
+        return self._number(index, cell)
 
-    def _is_no_segment(self, row: Row, values: list[float | None]) -> bool:
-        """Whether the row is a total with its label anywhere before the numbers, as in a table that starts at B2."""
+    def _leave_out(self, row: Row, reason: _LeftOut) -> None:
+        self._note(row, reason)
+        if reason.is_total:
+            self.totals.has_ended = True
+        if self.layout == "samples" and self._is_header(row):
+            self.remark = None  # it was the next run's title
+
+    def _note(self, row: Row, reason: _LeftOut) -> None:
+        if reason.code and len(self.findings) < _MOST_FINDINGS:
+            label = {} if reason.label is None else {"label": reason.label}
+            self.findings.append(Finding(reason.code, "caution", {"line": row.line, **label}))
+
+    def _take_text(self, row: Row, values: RowValues) -> None:
+        """Keeps a row with text in it as a remark, or raises its error."""
+        index = list(self.uses)[values.index(None)]
+        error = self._not_a_number(row.line, index, row.at(index))
+        if not self._is_remark(row, values) or (self._skips_text and isinstance(error, _MaySkipError)):
+            raise self.remark or error
+        self.remark = self.remark or error
+
+    # The methods from here on only judge, and change nothing.
+
+    def _why_labelled_row_is_no_data(self, row: Row, values: RowValues) -> _LeftOut | None:
+        """Returns the reason if the row is a comment, a summary, or the header once more."""
+        first = cell_text(row.cells[0])
+        is_full = _is_full(values)
+        is_numbered_row = is_full and re.match(r"#\d", first)
+        if is_comment(row.cells) and not is_numbered_row:
+            return _LeftOut("comment_left_out") if is_full else _LeftOut()
+        summary = self._as_summary(row, (first,), values)
+        if summary is not None:
+            return summary
+        if not is_full and row.cells in self.header.headings and not self._starts_second_table(row):
+            return _LeftOut()
+        return None
+
+    def _why_row_is_no_segment(self, row: Row, values: RowValues) -> _LeftOut | None:
+        """Returns the reason if the row is a total, whose label may stand anywhere, as in a table that starts at B2."""
         if self._starts_second_table(row):
             message = f"Line {row.line} starts a second table of segments. Send one table, with one header."
             raise InputError(message, "file", line=row.line)
+        has_total_duration = self.totals.is_total_duration(values)
         labels = row.cells[1 : min(self.uses)]
-        if any(self._is_summary(row, cell_text(label), values) for label in labels):
-            return True
-        if self._has_total_duration(values):
-            labels = row.cells[min(self.uses) :]
-            if any(self._is_summary(row, cell_text(label), values) for label in labels):
-                return True
-        if self.rows_kept > 2 and self._has_total_duration(values) and self._adds_up(values):
-            self._note("summary_left_out", row, label=next(cell for cell in row.cells if cell != ""))
-            return True
-        self.sums = [total + (value or 0) for total, value in zip(self.sums, values, strict=True)]
-        numbers = dict(zip(self.roles, values, strict=True))
-        if (lasts := (numbers.get("duration") or 0) * (numbers.get("repeats") or 0)) > 0:
-            self.repeated_duration += lasts
-        return False
+        if has_total_duration:
+            labels += row.cells[min(self.uses) :]
+        summary = self._as_summary(row, labels, values)
+        if summary is None and has_total_duration and self.totals.are_total_loads(values):
+            return _LeftOut("summary_left_out", next(cell for cell in row.cells if cell != ""))
+        return summary
 
-    def _adds_up(self, values: list[float | None]) -> bool:
-        """Whether speed and torque are the sums of those above. Then the row is a total in any language."""
-        loads = [pair for role, *pair in zip(self.roles, values, self.sums, strict=True) if role in ("speed", "torque")]
-        return all(value and total and math.isclose(value, total, rel_tol=1e-3) for value, total in loads)
+    def _as_summary(self, row: Row, labels: tuple[Cell, ...], values: RowValues) -> _LeftOut | None:
+        """Returns the reason if a label such as "Total" or "Max" makes the row a summary. It may also be a segment."""
+        label = next(filter(is_summary, map(cell_text, labels)), None)
+        if label is None:
+            return None
+        if self.layout == "samples" or not _is_full(values):
+            return _LeftOut("summary_left_out", label)
+        if not self.totals.rows:
+            return None
+        if self.totals.has_ended or self.totals.is_total_duration(values):
+            return _LeftOut("summary_left_out", label, is_total=True)
+        message = f"Line {row.line}, {quoted(label)}, may be a segment or a summary. Rename it or delete it."
+        raise InputError(message, "file", line=row.line)
+
+    def _is_header(self, row: Row) -> bool:
+        return self.header.row is not None and row.cells == self.header.row.cells
 
     def _starts_second_table(self, row: Row) -> bool:
-        """A log may repeat its header. Under segments it may start another axis, which would dilute this one."""
-        header = self.header.row
-        is_title = self.rows_kept > 0 and filled_width(row.cells) == 1 and is_axis_name(cell_text(row.cells[0]))
-        return self.layout == "segments" and (is_title or (header is not None and row.cells == header.cells))
+        """Tells whether a header or an axis's name starts further segments, which would dilute those above."""
+        is_title = self.totals.rows > 0 and filled_width(row.cells) == 1 and is_axis_name(cell_text(row.cells[0]))
+        return self.layout == "segments" and (is_title or self._is_header(row))
 
-    def _is_summary(self, row: Row, label: str, values: list[float | None]) -> bool:
-        is_full = all(value is not None and value == value for value in values)
-        if is_summary(label) and (self.layout == "samples" or not is_full or self._sums_up(row, label, values)):
-            self._note("summary_left_out", row, label=label)
-            return True
-        return False
-
-    def _has_total_duration(self, values: list[float | None]) -> bool:
-        duration = dict(zip(self.roles, values, strict=True)).get("duration") or 0
-        totals = (self.total_duration, self.repeated_duration or self.total_duration)
-        return self.rows_kept > 1 and any(math.isclose(duration, total, rel_tol=0.01) for total in totals)
-
-    def _sums_up(self, row: Row, label: str, values: list[float | None]) -> bool:
-        """Whether a full row called "Total" or "Max" sums up the segments above. It may as well be one of them."""
-        if not self.rows_kept:
-            return False
-        self.had_total |= self._has_total_duration(values)
-        if self.had_total:
-            return True
-        raise InputError(
-            f"Line {row.line}, {quoted(label)}, may be a segment or a summary. Rename it or delete it.",
-            "file",
-            line=row.line,
-        )
-
-    def _is_remark(self, row: Row, used: list[Cell], numbers: int) -> bool:
-        """Whether a row with text has too few numbers to be data with a mistake in it."""
+    def _is_remark(self, row: Row, values: RowValues) -> bool:
+        """Tells whether a row with text has too few numbers to be data with a mistake in it."""
+        used = [row.at(index) for index in self.uses]
+        count = _count_numbers(values)
         if any(map(is_failed_formula, used)):
             return False
         if self.layout == "segments":
-            return not numbers and ("" in used or self.separator == " ")
+            return not count and ("" in used or self.shape.separator == " ")
         first = next(cell for cell in row.cells if cell != "")
-        return not numbers or (not is_number(first) and not self.stamps and numbers < len(used) - 1)
+        return not count or (not is_number(first) and not self.stamps and count < len(used) - 1)
 
-    def _refuse_slipped_cells(self, row: Row) -> None:
-        """In text, a lost or an extra separator moves every later number to another column."""
-        if self.separator is None or self.least <= len(row.cells) <= self.width:
-            return
-        extra = row.cells[self.width :]
-        # A remark may hold the separator, but then it starts where the numbers end.
-        has_slipped = len(row.cells) > self.most and is_number(row.at(self.after_numbers))
-        if has_slipped or not extra or any(cell != "" and (self.separator == " " or is_number(cell)) for cell in extra):
-            count, usual = len(row.cells), self.most if extra else self.width
-            message = f"Line {row.line} has {count} cells where the table has {usual}. Correct or delete the line."
-            if count == usual:
-                message = f"Line {row.line} has a number beyond the table's {self.width} columns. Correct or delete it."
-            raise InputError(message, "file", line=row.line)
+    def _looks_unfinished(self, row: Row) -> bool:
+        """Tells whether a log's last line is a good row's beginning. Segments are typed, and have no such line."""
+        if self.layout != "samples":
+            return False
+        last = cell_text(row.cells[-1]) if row.cells else "0"
+        ends_within_number = last != "" and not is_number(last) and is_number(last + "0")
+        above = {_decimals(other) for other in self.header.body[:-1]}
+        lacks_decimals = len(self.header.body) > 20 and len(above) == 1 and _decimals(row) < min(above)
+        return len(row.cells) < self.header.cells or lacks_decimals or ends_within_number
+
+    def _is_empty(self, cell: Cell) -> bool:
+        return cell == "" or (self.missing is not None and cell_text(cell) == self.missing)
 
     def _number(self, index: int, cell: Cell) -> float | None:
-        """The cell's value; NaN if it is empty, and None if it is no number."""
-        if cell == "" or (self.missing and cell_text(cell) == self.missing):
+        """Returns the cell's value: NaN if it is empty, and None if it is no number."""
+        if self._is_empty(cell):
             return math.nan
-        if index in self.stamps:
-            return self.stamps[index].seconds(cell)
         unit = self.uses[index].unit
         if isinstance(cell, Percent):
             return cell * 100 if unit and unit.name == "%" else None
         value = parse_number(cell, self.marks.of(index))
-        if value is None and (quantity := split_quantity(cell)) and parse_unit(quantity[1]) == unit:
-            value = parse_number(quantity[0], self.marks.of(index))
+        if value is None:
+            quantity = split_quantity(cell)
+            if quantity and parse_unit(quantity[1]) == unit:
+                value = parse_number(quantity[0], self.marks.of(index))
         return value if value is not None and math.isfinite(value) else None
 
     def _not_a_number(self, line: int, index: int, cell: Cell) -> InputError:
-        (column, _, unit), advice = self.uses[index], "Correct or delete it."
-        label = column.label
-        if index in self.stamps:
+        """Returns the error for a cell. Its line cannot be skipped if it holds a load that is only written wrongly."""
+        column, _, unit = self.uses[index]
+        text = cell_text(cell)
+        mark = self.marks.of(index)
+        start = f"Line {line}: {quoted(cell)} in {quoted(column.label)}"
+        if text.startswith("=") and is_failed_formula(text):
+            fault = (
+                "is a formula with no saved result. Open the file in a spreadsheet, have it calculate all formulas "
+                "(Ctrl+Shift+F9 in LibreOffice), and save it again; or type the value."
+            )
+        elif index in self.stamps:
             fault = "is not a date and time that can be read. Write it as 2024-01-17T21:20:00.010."
+            return self._line_error(f"{start} {fault}", line, column.label)
         elif unit and (isinstance(cell, Percent) or split_quantity(cell)):
-            fault = f"is not in the column's unit, {unit.name}. {advice}"
-        elif is_number(cell) and parse_number(cell, self.marks.of(index)) is None:
-            fault = f'does not use the decimal mark "{self.marks.of(index)}". Correct it, or set trace.decimal.'
-        elif cell_text(cell).startswith("="):
-            fault = "is a formula with no saved result. Open the file in a spreadsheet and save it again."
-        elif re.fullmatch(r"-?nan|#?n/?[av]|null|none|-+", cell_text(cell).lower()):
-            fault = f"is not a number. If it stands for an empty cell, set trace.missing to {quoted(cell)}."
+            fault = f"is not in the column's unit, {unit.name}. Correct or delete it."
+        elif is_number(cell) and parse_number(cell, mark) is None:
+            fault = f'does not use the decimal mark "{mark}". Correct it, or set `trace.decimal`.'
+        elif _MEANS_EMPTY.fullmatch(text):
+            fault = f"is not a number. If it stands for an empty cell, set `trace.missing` to {quoted(cell)}."
+            return self._line_error(f"{start} {fault}", line, column.label, may_mean_empty=text)
         else:
-            fault = f"is not a number. {advice}"
-        return InputError(f"Line {line}: {quoted(cell)} in {quoted(label)} {fault}", "file", line=line, column=label)
+            return self._line_error(f"{start} is not a number. Correct or delete it.", line, column.label)
+        return InputError(f"{start} {fault}", "file", line=line, column=column.label)
+
+    def _line_error(self, message: str, line: int, column: str = "", may_mean_empty: str = "") -> InputError:
+        """Returns the error for a line, with the ways out that fit it."""
+        remedies = []
+        if may_mean_empty:
+            remedies.append(way_out(f"Treat {quoted(may_mean_empty)} as an empty cell", missing=may_mean_empty))
+        if self.layout == "samples":
+            remedies.append(way_out("Skip such lines", text_lines="skip"))
+        error = _MaySkipError(message, "file", line=line)
+        if column:
+            error.details["column"] = column
+        if remedies:
+            error.details["remedies"] = remedies
+        return error
+
+
+def _count_numbers(values: RowValues) -> int:
+    return sum(value is not None and not math.isnan(value) for value in values)
+
+
+def _is_full(values: RowValues) -> bool:
+    return _count_numbers(values) == len(values)
+
+
+def _has_label(row: Row) -> bool:
+    """Tells whether the row's first cell is text that does not start as a number does."""
+    first = row.cells[0]
+    return isinstance(first, str) and first != "" and not first[0].isdigit() and first[0] not in "+-."
 
 
 def _decimals(row: Row) -> int:
-    """How many characters follow the mark in the row's last cell."""
+    """Counts the characters from the decimal mark on in the row's last cell."""
     return len(re.sub(r"^[^.,]*", "", cell_text(row.cells[-1]))) if row.cells else 0
-
-
-def _either_mark(cell: Cell, likely: str) -> float | None:
-    value = parse_number(cell, likely)
-    return parse_number(cell, "." if likely == "," else ",") if value is None else value

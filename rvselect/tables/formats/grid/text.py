@@ -62,7 +62,7 @@ class TextFile:
         self.separator = self.declared_separator or ","
 
     def choose_separator(self, score: Callable[[list[Row]], float] | None = None) -> None:
-        """Take the separator whose rows `score` rates highest, or failing that, the one that leaves most numbers."""
+        """Takes the separator whose rows `score` rates highest, or failing that, the one that leaves most numbers."""
         if self.declared_separator:
             return
         lines = [line for line in self.head_lines if line.strip()]
@@ -82,11 +82,11 @@ class TextFile:
         self.separator = max(SEPARATORS, key=rating)
 
     def head(self, count: int) -> list[Row]:
-        """The first rows."""
+        """Returns the first rows."""
         return list(islice(split_rows(self.head_lines, 1, self.separator, self.head_is_whole), count))
 
     def has_more_rows(self, most: int, from_line: int) -> bool:
-        """A count of the filled lines without parsing any, made only if the file's size suggests that it is near."""
+        """Tells whether there are over `most` filled lines. They are counted only if the file's size suggests it."""
         line_length = sum(map(len, self.head_lines)) / len(self.head_lines) + 1
         self.file.seek(0, io.SEEK_END)
         if self.file.tell() / line_length < most / 2:
@@ -96,13 +96,16 @@ class TextFile:
         return any(count > most + FOOTER_LINES for count in counts)
 
     def rows(self) -> Iterator[Row]:
+        """Yields every row."""
         for block in self.blocks():
             yield from self.rows_of(block)
 
     def rows_of(self, block: TextBlock) -> Iterator[Row]:
+        """Yields the rows of one block."""
         return split_rows(block.data.decode().split("\n")[:-1], block.line, self.separator)
 
     def blocks(self, size: int = BLOCK_BYTES, from_line: int = 1) -> Iterator[TextBlock]:
+        """Yields the text from this line on, in blocks of about `size` bytes."""
         line = 1
         for data, cut, is_last in self._whole_lines(size):
             lines = _count(data, b"\n")
@@ -112,6 +115,7 @@ class TextFile:
             line += lines
 
     def _whole_lines(self, size: int) -> Iterator[tuple[bytes, bool, bool]]:
+        """Yields whole lines as UTF-8, whether the last of them lacked its end, and whether they end the file."""
         self.file.seek(0)
         decoder = codecs.getincrementaldecoder(self.encoding)("replace")
         wide = self.encoding.startswith(("utf-16", "utf-32"))
@@ -128,7 +132,8 @@ class TextFile:
                 yield _with_line_feeds(data if ended else data + b"\n"), not ended, True
                 return
             end = _last_line_end(data)
-            data, rest = data[:end], data[end:]
+            rest = data[end:]
+            data = data[:end]
             if len(rest) > _LONGEST_LINE:
                 raise InputError("A line is over 1 MB long. The file needs one row per line.", "file")
             if data:
@@ -141,7 +146,7 @@ def _count(data: bytes, byte: bytes) -> int:
 
 
 def split_block(block: TextBlock, size: int) -> list[TextBlock]:
-    """The whole lines within the first `size` bytes, if there are any, and the rest."""
+    """Splits a block into the whole lines within the first `size` bytes, if there are any, and the rest."""
     start = block.data[: _last_line_end(block.data[:size])]
     if not start:
         return [block]
@@ -151,7 +156,7 @@ def split_block(block: TextBlock, size: int) -> list[TextBlock]:
 
 
 def _last_line_end(data: bytes) -> int:
-    """Where to end a block: after a line, and not inside a quoted cell."""
+    """Finds where to end a block: after a line, and not inside a quoted cell."""
     end = data.rfind(b"\n") + 1 or data.rstrip(b"\r").rfind(b"\r") + 1
     if b'"' in data and _count(data[:end], b'"') % 2:
         earlier = end
@@ -163,6 +168,7 @@ def _last_line_end(data: bytes) -> int:
 
 
 def _with_line_feeds(data: bytes) -> bytes:
+    """Turns every kind of line end into a line feed."""
     if b"\r" not in data:
         return data
     codes = np.frombuffer(data, np.uint8)
@@ -172,6 +178,7 @@ def _with_line_feeds(data: bytes) -> bytes:
 
 
 def split_line(line: str, separator: str) -> tuple[str, ...]:
+    """Splits a line into its cells, trimmed and without their quotes."""
     if separator == " ":
         if commented := re.match(r"\s*(#+|//|%)\s+", line):  # the mark is not a cell of its own
             line = commented[1] + line[commented.end() :]
@@ -189,7 +196,7 @@ def _quoted_cells(text: str, separator: str) -> list[str]:
 
 
 def split_rows(lines: list[str], first: int, separator: str, whole: bool = True) -> Iterator[Row]:
-    """The rows of these lines, where a quoted cell may span lines. Unless `whole`, the last row may be unfinished."""
+    """Yields the lines' rows, in which a quoted cell may span lines. Unless `whole`, the last may be unfinished."""
     numbered = enumerate(lines, first)
     for number, line in numbered:
         if '"' in line and separator != " " and not is_comment((line,)):
@@ -205,7 +212,9 @@ def split_rows(lines: list[str], first: int, separator: str, whole: bool = True)
 
 
 def _number_share(lines: list[str], separator: str) -> float:
-    numbers = total = 0
+    """Returns the share of the cells that are values, if the lines are split at this separator."""
+    numbers = 0
+    total = 0
     for line in lines:
         cells = split_line(line[:1500], separator)
         total += sum(cell != "" for cell in cells)

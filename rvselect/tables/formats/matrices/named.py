@@ -26,7 +26,7 @@ def signal_of(name: str, array: NDArray[Any]) -> Signal:
     kind = array.dtype.kind if array.nbytes else "V"
     if kind in "mM":
         return Signal(name, (array - np.zeros((), array.dtype)) / np.timedelta64(1, "s"), "s")
-    texts = np.unique(array, return_counts=True)[0] if kind in "SU" else NOTHING
+    texts: NDArray[Any] = np.unique(array, return_counts=True)[0] if kind in "SU" else NOTHING
     if 0 < len(texts) <= MOST_LABELS:
         labels = [text.decode(errors="replace") if kind == "S" else text for text in texts.tolist()]
         return Signal(name, np.asarray(texts.searchsorted(array), np.int16), labels=[label.strip() for label in labels])

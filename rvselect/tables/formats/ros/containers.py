@@ -10,23 +10,19 @@ import sqlite3
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import contextmanager
 from struct import unpack, unpack_from
 from typing import IO, NamedTuple
 
 from rvselect.errors import InputError
 from rvselect.tables.formats.limits import Budget
+from rvselect.tables.formats.ros.sqlite_files import SQLITE, is_plain_table, opened_copy, uses_write_ahead_log
 from rvselect.tables.formats.unpacking import ZSTD, is_damage, pieces_of, unpacked, unpacked_pieces
 
 ROS1 = b"#ROSBAG V"
 MCAP = b"\x89MCAP0\r\n"
-SQLITE = b"SQLite format 3\0"
-WRITE_AHEAD_LOG = (b"\x37\x7f\x06\x82", b"\x37\x7f\x06\x83")
 _JOINT_STATE = ("sensor_msgs/JointState", "sensor_msgs/msg/JointState")
 _MOST_CHANNELS = 20_000
-_SCHEMA_STEPS = 2000
-"""Enough to load a schema of 200 entries. A bag has ten, and the time grows by their square."""
 # What a record, a field of its header and a compressed piece count for at least, as each takes its time.
 _RECORD_BYTES = 30
 _FIELD_BYTES = 8
@@ -229,11 +225,10 @@ class BagWalker:
 
     def _walk_sqlite_file(self, name: str, file: IO[bytes], write_ahead_log: IO[bytes] | None) -> None:
         self.format_name = "db3"
-        lacks_log = _start(file)[18:20] == b"\2\2" and write_ahead_log is None
+        lacks_log = uses_write_ahead_log(_start(file)) and write_ahead_log is None
         count_before = self.message_count
-        if write_ahead_log and _is_cut_log(write_ahead_log):
-            self.is_cut = True
-        with _opened_copy(file, write_ahead_log) as database:
+        with opened_copy(file, write_ahead_log) as (database, log_is_cut):
+            self.is_cut |= log_is_cut
             is_bare = not database.execute("SELECT 1 FROM sqlite_master LIMIT 1").fetchall()
             if not is_bare:
                 self._walk_sqlite(database)
@@ -241,7 +236,7 @@ class BagWalker:
                 self.lacking_log.append(name)
 
     def _walk_sqlite(self, database: sqlite3.Connection) -> None:
-        if not (_is_plain_table(database, "topics") and _is_plain_table(database, "messages")):
+        if not (is_plain_table(database, "topics") and is_plain_table(database, "messages")):
             raise InputError("This SQLite file is no ROS 2 bag. Export the data as CSV.", "file")
         database.set_progress_handler(None, 0)  # from here on, each row counts
         for key, *texts in database.execute("SELECT id, name, type, serialization_format FROM topics NOT INDEXED"):
@@ -252,51 +247,14 @@ class BagWalker:
             self._add_message(key, time, content)
 
 
-@contextmanager
-def _opened_copy(file: IO[bytes], write_ahead_log: IO[bytes] | None) -> Iterator[sqlite3.Connection]:
-    """Opens a temporary copy for reading only, with its write-ahead log beside it, where SQLite looks for it."""
-    with tempfile.TemporaryDirectory() as folder:
-        size = 0
-        for name, source in (("bag", file), ("bag-wal", write_ahead_log)):
-            if source:
-                with Path(folder, name).open("wb") as copy:
-                    copy.writelines(pieces_of(source))
-                    size += copy.tell()
-        with closing(sqlite3.connect(Path(folder, "bag").as_uri() + "?mode=ro", uri=True)) as database:
-            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, min(size, 10**9))
-            database.setlimit(sqlite3.SQLITE_LIMIT_SQL_LENGTH, 2000)
-            database.setlimit(sqlite3.SQLITE_LIMIT_COLUMN, 50)
-            database.set_progress_handler(lambda: 1, _SCHEMA_STEPS)
-            database.executescript("PRAGMA trusted_schema = OFF; PRAGMA query_only = ON; PRAGMA cell_size_check = ON")
-            yield database
-
-
-def _is_plain_table(database: sqlite3.Connection, table: str) -> bool:
-    """Tells whether the table only stores rows, so that scanning it runs no view or computed column of the file's."""
-    made = database.execute("SELECT substr(sql, 1, 13) FROM sqlite_master WHERE name LIKE ?", [table])
-    if made.fetchall() != [("CREATE TABLE ",)]:
-        return False
-    return not any(column[6] for column in database.execute(f"PRAGMA table_xinfo({table})"))
-
-
 def _closing_count(database: sqlite3.Connection) -> int:
     """Returns the count of messages that newer recorders store in a file as they close it, or 0."""
-    if not _is_plain_table(database, "metadata"):
+    if not is_plain_table(database, "metadata"):
         return 0
     rows = database.execute("SELECT * FROM metadata NOT INDEXED LIMIT 10").fetchall()
     # The list of files comes last, and ends with this one.
     counts = re.findall(r"message_count: (\d{1,12})", str(rows[-1][-1])) if rows else []
     return int(counts[-1]) if counts else 0
-
-
-def _is_cut_log(log: IO[bytes]) -> bool:
-    """Tells whether a write-ahead log is anything but empty, or a header and whole pages. SQLite would not say."""
-    size = _size(log)
-    header = log.read(32)
-    if not size:
-        return False
-    page_size = int.from_bytes(header[8:12], "big")
-    return not header.startswith(WRITE_AHEAD_LOG) or (size - 32) % (24 + page_size) != 0
 
 
 def _start(file: IO[bytes]) -> bytes:

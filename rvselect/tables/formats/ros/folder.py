@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from rvselect.mechanics.records import Finding
-from rvselect.tables.formats.ros.containers import MCAP, ROS1, SQLITE, BagWalker
+from rvselect.tables.formats.ros.containers import MCAP, ROS1, BagWalker
+from rvselect.tables.formats.ros.sqlite_files import SQLITE
 from rvselect.tables.formats.unpacking import ZSTD, Member, is_damage
 
 SIGNATURES = (ROS1, MCAP, SQLITE, ZSTD)

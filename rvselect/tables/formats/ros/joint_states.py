@@ -49,7 +49,7 @@ class _Joint(NamedTuple):
     """The messages that hold a joint, by their rank, and where its values are stored."""
 
     name: str
-    messages: Indexes
+    messages: NDArray[np.int32]
     places: Indexes
 
 

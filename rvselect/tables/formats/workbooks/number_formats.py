@@ -23,9 +23,8 @@ def format_kinds(styles: Iterable[int], codes: dict[int, str]) -> dict[int, str]
 
     `styles` are the numbers of the styles' formats, and `codes` the formats that the file spells out.
     """
-    known = _BUILT_IN | {
-        number: _kind(code[:255]) for number, code in codes.items() if not _is_placeholder(number, code)
-    }
+    spelt = {number: _kind(code[:255]) for number, code in codes.items() if not _is_placeholder(number, code)}
+    known = _BUILT_IN | spelt
     return {index: known[number] for index, number in enumerate(styles) if known.get(number)}
 
 
