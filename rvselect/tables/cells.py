@@ -174,4 +174,4 @@ def is_comment(cells: tuple[Cell, ...]) -> bool:
 
 def is_failed_formula(cell: Cell) -> bool:
     """Tells whether the cell is a spreadsheet's error value, or a formula that was saved without its result."""
-    return isinstance(cell, str) and bool(re.match(r"=[\w(+$'-]|#[A-Z/0]{3,}[!?]$|#N/A$", cell))
+    return isinstance(cell, str) and bool(re.match(r"=[\w(+$'\[{@-]|#[A-Z/0]{3,}[!?]$|#N/A$", cell))

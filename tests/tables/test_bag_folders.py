@@ -19,8 +19,8 @@ PEAK = 900
 
 def messages(start, end):
     """One joint for 30 s, whose peak is at 25 s."""
-    torques = {25: PEAK, 24: 500, 26: 500}
-    return [{"time": at, "name": ["a"], "velocity": [1], "effort": [torques.get(at, 200 + at)]} for at in range(start, end)]
+    torques = {at: 200 + at for at in range(30)} | {24: 500, 25: PEAK, 26: 500}
+    return [{"time": at, "name": ["a"], "velocity": [1], "effort": [torques[at]]} for at in range(start, end)]
 
 
 def metadata(names, count):
@@ -122,7 +122,9 @@ def test_a_side_file_alone_asks_for_the_folder(killed):
 
 def test_an_upload_may_hold_empty_files(killed):
     files = [SimpleUploadedFile(name, content) for name, content in (files_of(killed) | {"log_1.db3": b""}).items()]
-    request = Request(APIRequestFactory().post("/", {"file": files}), parsers=[parser() for parser in PARSERS])
+    request = Request(
+        APIRequestFactory().post("/", {"file": files}, format="multipart"), parsers=[parser() for parser in PARSERS]
+    )
     with read_request(request)[1] as upload:
         table = read(upload.read())
     assert (table.torque_nm.max(), codes(table)["bag_part_missing"]) == (PEAK, "danger")

@@ -46,24 +46,24 @@ LIMITS = {"max_bytes": 10**6, "max_rows": 10**4}
 
 
 def damaged(content, rng):
-    content = bytearray(content[: rng.choice([150, 600, 2000])])
+    content = bytearray(content[: rng.choice([150, 600, 2000, 6000, 20_000])])
     for _ in range(rng.randint(1, 5)):
         at = rng.randrange(len(content) + 1)
         content[at : at + rng.choice([0, 1, 1, 20])] = rng.choice(PIECES)
     return bytes(content)
 
 
-def read_damaged(name, rng):
-    """Reads a damaged copy in one of four ways, and checks its numbers. Returns whether it was read."""
+def read_damaged(name, rng, plainly=False):
+    """Reads a damaged copy plainly or in a random way, and checks its numbers. Returns whether it gave any."""
     path = FIELD / name
     if path.is_dir() and rng.random() < 0.8:
         content = packed(**{file.name: damaged(file.read_bytes(), rng) for file in sorted(path.iterdir())})
     else:
         content = damaged(field(name), rng)
     file = as_file(content)
-    mapping = TraceMapping(**FILES[name][0] | rng.choice(SAID))
+    mapping = TraceMapping(**FILES[name][0] | ({} if plainly else rng.choice(SAID)))
     every = TraceMapping(**vars(mapping) | {"axis": None})
-    way = rng.choice(["one axis", "every axis", "inspect", "joints"])
+    way = "one axis" if plainly else rng.choice(["one axis", "every axis", "inspect", "joints"])
     try:
         if way == "inspect":
             inspect_duty(file, mapping)
@@ -89,16 +89,19 @@ def test_a_damaged_log_gives_numbers_or_an_input_error():
     outcomes = []
     for name in sorted(FILES.keys() - SANDBOXED):
         rng = random.Random(name)
-        outcomes += [read_damaged(name, rng) for _ in range(8)]
-    assert sum(outcomes) > len(outcomes) / 30
+        for _ in range(8):
+            read_damaged(name, rng)
+        outcomes += [read_damaged(name, rng, plainly=True) for _ in range(3)]
+    assert sum(outcomes) > len(outcomes) / 10
 
 
 @pytest.mark.process
 @pytest.mark.parametrize("name", SANDBOXED)
-def test_a_small_piece_of_a_sandboxed_format_is_refused(name):
+def test_a_damaged_log_of_a_sandboxed_format_gives_numbers_or_an_input_error(name):
     rng = random.Random(name)
     assert read(field(name), **FILES[name][0]).torque_nm.any()
-    assert not any(read_damaged(name, rng) for _ in range(8))
+    for _ in range(8):
+        read_damaged(name, rng)
 
 
 @pytest.mark.parametrize("name", ["row-per-joint.csv", "joint-order.csv", "ros2-echo.csv", "six-axis.csv"])

@@ -34,8 +34,9 @@ def damaged(content, rng):
             parts = {name: archive.read(name) for name in archive.namelist()}
         name = rng.choice([name for name in parts if parts[name]])
         return zipped(parts | {name: damaged(parts[name], rng)})
-    content = bytearray(content[: rng.randrange(1, len(content) + 1) if rng.random() < 0.2 else None])
-    for _ in range(rng.randint(1, 4)):
+    is_cut = rng.random() < 0.2
+    content = bytearray(content[: rng.randrange(1, len(content) + 1)] if is_cut else content)
+    for _ in range(rng.randint(0 if is_cut else 1, 3)):
         at = rng.randrange(min(len(content), rng.choice([200, 5000, 10**6])))
         piece = rng.choice([rng.choice(PIECES), rng.randbytes(1)])
         content[at : at + len(piece)] = piece

@@ -76,7 +76,8 @@ def xls(rows, calculate_on_load=False):
 def _compound_file(stream):
     """The container of an xls file, for a stream of up to 60 kB: the table of sectors, the directory, the stream."""
     stream = stream.ljust(max(-(-len(stream) // 512) * 512, 4096), b"\0")
-    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack("<16x5H10xii4xi4i", 62, 3, 0xFFFE, 9, 6, 1, 1, 4096, -2, 0, -2, 0)
+    header = bytes.fromhex("d0cf11e0a1b11ae1")
+    header += struct.pack("<16x5H10xii4xi4i", 62, 3, 0xFFFE, 9, 6, 1, 1, 4096, -2, 0, -2, 0)
     table = [-3, -2, *range(3, len(stream) // 512 + 2), -2]
 
     def entry(name, kind, child, start, size):

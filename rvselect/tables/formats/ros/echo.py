@@ -36,7 +36,7 @@ _JOINT_NAMES = re.compile(r"joint_names:(?=\s)")
 _TRAJECTORY = re.compile(rf"joint_names:{_NAMES}points:\s*+(?=-\s)")
 _POINT_FIELD = re.compile(r"^([ \t]*+(?:- ++)?)(positions|velocities|accelerations|effort|time_from_start):", re.M)
 _POINT_LIST = re.compile(r"[ \t]*+(?:array\('d'(?:, )?)?(\[[^\[\]]*+\]|(?:\s*+- [^\n:]++(?=\n|\Z))*+)")
-_POINT_TIME = re.compile(r"[\s{]*+secs?: *+(\d{1,9}+)[\s,]*+n(?:anosec|secs): *+(\d{1,9}+)")
+_POINT_TIME = re.compile(r"(?:[\s{,]*+(?:secs?: *+(?P<seconds>\d{1,9}+)|n(?:anosec|secs): *+(?P<rest>\d{1,9}+))){2}")
 _SHORTENED = re.compile(r"^[ \t]*+- '\.\.\.'", re.M)
 
 
@@ -138,9 +138,9 @@ def _read_trajectories(text: TextFile, options: Options) -> JointColumns:
         _refuse_shortened(piece, line)
         names = _names(start[1])
         for point in points:
-            time = _POINT_TIME.match(piece, point.fields.get("time_from_start", len(piece)))
+            time = _time_from_start(piece, point)
             is_final = is_last and point is points[-1]
-            if is_final and (time is None or (time.end() == len(piece) and not _may_end_file(time))):
+            if is_final and time is None:
                 states.findings.append(Finding("trajectory_cut", "danger", {"line": point.line}))
             elif time is None or "positions" not in point.fields:
                 message = f"The point from line {point.line} lacks its positions or its time. Correct or delete it."
@@ -148,15 +148,20 @@ def _read_trajectories(text: TextFile, options: Options) -> JointColumns:
             else:
                 lists = [_point_list(piece, point, name) for name in ("positions", "velocities", "effort")]
                 # One is added, as a stamp of zero would count as no stamp.
-                states.add(1 + int(time[1]) * SECOND + int(time[2]), 0, names, lists)
+                states.add(1 + time, 0, names, lists)
     if not len(states):
         raise InputError("The trajectory has no whole point with the joints' positions. Echo it again.", "file")
     return states.columns()
 
 
-def _may_end_file(time: re.Match[str]) -> bool:
-    """Tells whether nanoseconds with nothing after them are whole: zero, or with all nine digits."""
-    return time[2] == "0" or len(time[2]) == 9
+def _time_from_start(piece: str, point: _Point) -> int | None:
+    """Returns the point's time in nanoseconds, or None if it is missing or may be cut off."""
+    time = _POINT_TIME.match(piece, point.fields.get("time_from_start", len(piece)))
+    if time is None or None in time.groups():
+        return None
+    if time.end() == len(piece) and time["rest"] != "0" and len(time["rest"]) < 9:
+        return None
+    return int(time["seconds"]) * SECOND + int(time["rest"])
 
 
 def _points(piece: str, start: int, line: int, work: Budget) -> list[_Point]:
