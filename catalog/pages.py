@@ -32,6 +32,7 @@ class ShownRating:
     column: NumberColumn
     text: str
     unconfirmed: bool
+    applies: bool = True
 
 
 @dataclass(frozen=True)
@@ -193,7 +194,7 @@ def _rating(kind: type[Product], row: Row, name: str) -> ShownRating:
     column = kind.NUMBERS.get(name) or NumberColumn(name, kind.label(name))
     value = row[name]
     if value is None or (isinstance(value, list) and not any(value)):
-        return ShownRating(column, "", False)
+        return ShownRating(column, "", False, kind.applies(name, row))
     if name not in kind.NUMBERS:
         text = show(kind, name, value)
     else:

@@ -28,7 +28,7 @@ class CurveField(forms.CharField):
     """A torque-speed curve as lines of text, so that two columns of a spreadsheet can be pasted."""
 
     def __init__(self, *, encoder: Any = None, decoder: Any = None, **kwargs: Any) -> None:
-        kwargs["widget"] = forms.Textarea({"rows": 6, "cols": 24, "placeholder": "0 8.4\n3000 8.4\n6000 3.5"})
+        kwargs["widget"] = forms.Textarea({"rows": 6, "cols": 24, "placeholder": "Such as\n0 8.4\n3000 8.4\n6000 3.5"})
         kwargs["help_text"] += " Type one on each line, or paste two columns."
         kwargs.update(initial="", show_hidden_initial=False)
         super().__init__(**kwargs)

@@ -6,7 +6,7 @@ from django.db import models
 from rest_framework import serializers
 
 from catalog.columns import INERTIA, MOST_RATIOS, SMALLEST, NumberColumn
-from catalog.models import Entry, Row
+from catalog.models import Entry, Material, Reducer, Row
 from catalog.models.curves import CURVE_COLUMNS, MOST_POINTS
 from catalog.models.entry import row_version
 from rvselect.api.fields import Number, StrictSerializer, Whole
@@ -55,7 +55,9 @@ class CatalogCurvePointSerializer(StrictSerializer):
 def serializer_for(kind: type[Entry]) -> type[EntrySerializer]:
     """Returns a serializer with a field for each of the kind's columns."""
     fields = {name: _field(kind, name) for name in kind.COLUMNS}
-    return type(f"{kind.__name__}Serializer", (EntrySerializer,), {"__doc__": kind.__doc__, **fields})
+    # The schema names a type after its serializer, and a request has a `Motor` of its own. Released names stay.
+    name = kind.__name__ if kind in (Reducer, Material) else f"Catalog{kind.__name__}"
+    return type(f"{name}Serializer", (EntrySerializer,), {"__doc__": kind.__doc__, **fields})
 
 
 def _field(kind: type[Entry], name: str) -> serializers.Field:

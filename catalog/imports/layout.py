@@ -22,6 +22,7 @@ MOST_CHARACTERS = 100_000
 LONGEST_CELL = 600
 _MODEL_WORDS = re.compile(r"\b(size|model|type|frame|typ|modell)s?\b|größe|型|规格|サイズ", re.IGNORECASE)
 _UNIT_HEADING = re.compile(r"\W*(units?|einheit|単位|单位)\W*", re.IGNORECASE)
+_FIELD_NAME = re.compile(r"[a-z]{3,}_[a-z]|(unconfirmed|retired)$", re.IGNORECASE)
 _LONGEST_LABEL = 200
 
 
@@ -52,6 +53,8 @@ class PrintedTable:
     names: dict[str, str] = field(default_factory=dict)
     """Each heading, with the name of its model or size."""
     rows: list[PrintedRow] = field(default_factory=list)
+    has_field_names: bool = False
+    """Whether a cell is a name such as "mass_kg", which no maker prints."""
 
 
 @dataclass
@@ -68,6 +71,7 @@ def lay_out(file: IO[bytes], index: ModelIndex) -> PrintedTable:
     table = PrintedTable()
     for grid in _read_grids(file, index):
         titles = [cell_text(cell) for row in grid if _filled(row) == 1 for cell in row if cell != ""]
+        table.has_field_names |= any(is_field_name(cell) for row in grid for cell in row)
         _add_rows(_upright(grid, index), index, " ".join(titles)[: 5 * _LONGEST_LABEL], table)
     if not table.names:
         raise InputError(
@@ -76,6 +80,11 @@ def lay_out(file: IO[bytes], index: ModelIndex) -> PrintedTable:
     if not table.rows:
         raise InputError("The table names models, but has no row with a label and figures below them.")
     return table
+
+
+def is_field_name(cell: Cell) -> bool:
+    """Returns whether the cell is written like one of the catalog's own field names."""
+    return bool(_FIELD_NAME.match(cell_text(cell)))
 
 
 def _read_grids(file: IO[bytes], index: ModelIndex) -> list[Grid]:
@@ -133,9 +142,11 @@ def _model_columns(grid: Grid, at: int, index: ModelIndex) -> list[int]:
     if named := [column for column, cell in enumerate(row) if not is_figure(cell) and index.named(cell)]:
         return named
     codes = [column for column, cell in enumerate(row) if column and is_code(cell)]
-    if not codes or not all(
-        is_code(cell) or cell == "" or _UNIT_HEADING.fullmatch(str(cell)) for cell in row[codes[0] :]
-    ):
+    # Only the last cell, which may head a column of remarks, and a unit's heading may be something else.
+    others = [cell for cell in row[codes[0] : -1] if cell != "" and not is_code(cell)] if codes else []
+    if not codes or not all(_UNIT_HEADING.fullmatch(str(cell)) for cell in others):
+        return []
+    if len(codes) == 1 and row[-1] != "" and codes != [len(row) - 1] and not _UNIT_HEADING.fullmatch(str(row[-1])):
         return []
     label = _words(row[: codes[0]])
     if not _filled(row[: codes[0]]):

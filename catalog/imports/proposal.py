@@ -1,14 +1,13 @@
 """What a pasted or uploaded table proposes for the catalog. The import page and the command both start here."""
 
 import io
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from catalog import services
 from catalog.history import CHECKED_AGAINST
 from catalog.imports.comparison import Figure, compare, fields_for, suggest_field, suggest_fields
-from catalog.imports.layout import PrintedRow, PrintedTable, lay_out
+from catalog.imports.layout import PrintedRow, PrintedTable, is_field_name, lay_out
 from catalog.imports.names import ModelIndex, is_code
 from catalog.imports.notation import split_label
 from catalog.imports.plan import ImportPlan, Line, make_plan
@@ -97,7 +96,13 @@ class PrintedProposal:
                 values = lines.setdefault(figure.model, Line(figure.model, {"model": figure.model})).values
                 values[figure.field] = entry[figure.field] if figure.status == "agrees" else figure.value
                 values["unconfirmed"] = [name for name in entry["unconfirmed"] if name not in values]
-        return make_plan(self.kind, list(lines.values()), self.for_new | {"source": document})
+        plan = make_plan(self.kind, list(lines.values()), self.for_new | {"source": document})
+        added = [edit.after for edit in plan.edits if not edit.before]
+        lacking = [name for name in self.kind.LISTED if any(row[name] in (None, []) for row in added)]
+        if lacking:
+            labels = ", ".join(self.kind.label(name).lower() for name in lacking)
+            plan.warnings.append(f"New models would lack: {labels}. A check that needs such a rating cannot pass.")
+        return plan
 
     def save(self, plan: ImportPlan, user: Any, document: str) -> None:
         """Saves the plan, and remembers the rows' fields for this maker's next table."""
@@ -128,31 +133,27 @@ def propose(
         sheet = read_sheet(kind, io.BytesIO(content))
     except InputError as error:
         sheet_error = error
-    if sheet and (_has_field_names(sheet.headings) or (not as_printed and _reads_cleanly(kind, sheet))):
+    if sheet and not as_printed and _reads_cleanly(kind, sheet):
         return SheetProposal(kind, sheet, given)
     index = ModelIndex(kind, given.get("maker", ""), given.get("series", ""))
     try:
         table = lay_out(io.BytesIO(content), index)
     except InputError as error:
-        if sheet and sheet.lines and len(sheet.lines[0].values) + len(sheet.lines[0].faults) > 1:
+        if sheet and (sheet.has_values or any(map(is_field_name, sheet.headings))):
             return SheetProposal(kind, sheet, given)
         if sheet or sheet_error.message == error.message:
             raise
         raise InputError(f"As a sheet: {sheet_error.message} As a maker's table: {error.message}", "file") from None
-    if not sheet and _has_field_names([row.label for row in table.rows]):
-        raise sheet_error
+    if table.has_field_names:
+        if sheet is None:
+            raise sheet_error
+        return SheetProposal(kind, sheet, given)
     return PrintedProposal(index, table, given, answers)
 
 
 def box_name(part: str, key: str) -> str:
     """Returns the name of a row's or heading's box. It is made from the text, so that an answer stays with its row."""
     return f"{part}-{row_version({part: key})}"
-
-
-def _has_field_names(headings: list[str]) -> bool:
-    return any(
-        re.fullmatch(r"[a-z]{4,}(_[a-z\d]+)+|unconfirmed|retired", heading, re.IGNORECASE) for heading in headings
-    )
 
 
 def _reads_cleanly(kind: type[Entry], sheet: Sheet) -> bool:

@@ -37,6 +37,11 @@ class Sheet:
     """The headings, with their units, that the catalog has no place for, such as a price."""
     heading_faults: list[CellFault] = field(default_factory=list)
 
+    @property
+    def has_values(self) -> bool:
+        """Whether it has rows, and one of the catalog's columns besides the name."""
+        return any(len(line.values) + len(line.faults) > 1 for line in self.lines)
+
 
 def read_sheet(kind: type[Entry], file: IO[bytes]) -> Sheet:
     """Returns the sheet's lines and faults. Raises an InputError if it is no table with a column of names."""

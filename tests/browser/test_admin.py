@@ -59,8 +59,8 @@ def act(page, action):
 
 
 def preview(page, file):
-    page.get_by_label("Sheet").set_input_files(file)
-    page.get_by_role("button", name="Preview").click()
+    page.get_by_label("Or upload it").set_input_files(file)
+    page.get_by_role("button", name="Preview").first.click()
 
 
 def test_an_edit_reaches_the_history_and_the_data_sheet(page, stored):
@@ -119,18 +119,39 @@ def test_export_and_import(page, stored, tmp_path):
     preview(page, tmp_path / "export.xlsx")
     expect(page.locator("#content")).to_contain_text("There is nothing to import.")
 
+    page.get_by_role("link", name="Start again").click()
     sheet = tmp_path / "masses.csv"
     sheet.write_text("model;mass_kg\nRV-450E;heavy\n")
     preview(page, sheet)
-    expect(page.locator("#content tbody td")).to_have_text(["2", "mass_kg", '"heavy" is not a number.'])
+    expect(page.locator("#content tbody td")).to_have_text(["Row 2", "mass_kg", '"heavy" is not a number.'])
 
     sheet.write_text("model;mass_kg\nRV-450E;67,5\n")
     preview(page, sheet)
     expect(page.locator("#content tbody")).to_contain_text("Mass: 66.4 kg → 67.5 kg")
     assert stored()["mass_kg"] == 66.4
-    page.get_by_role("button", name="Confirm the import").click()
+    page.get_by_role("button", name="Take all").click()
     expect(page.locator(".messagelist")).to_contain_text("0 new, 1 changed")
     assert stored()["mass_kg"] == 67.5
+
+
+def test_a_new_makers_series_is_pasted_and_taken(page, service):
+    page.get_by_role("link", name="Import").click()
+    page.get_by_label("Paste the table").fill("Model\tAX-20\tAX-40\nRated torque (N·m)\t200\t400\nW (kg)\t4.7\t9.3")
+    page.get_by_label("Maker").fill("Acme")
+    page.get_by_label("Series").fill("AX")
+    page.get_by_label("Family").select_option("rv")
+    page.get_by_label("Document and page").fill("AX catalog, page 3")
+    page.get_by_role("button", name="Preview").click()
+    expect(page.locator("#content")).to_contain_text("2 new, 0 changed")
+    page.get_by_label("Field of W").select_option("mass_kg")
+    page.get_by_role("button", name="Preview again").click()
+    expect(page.locator(".tally")).to_contain_text("4 new")
+    page.get_by_role("button", name="Take all").click()
+    expect(page.locator(".messagelist")).to_contain_text("2 new")
+    added = service.request("GET", "/api/v1/reducers/?maker=Acme").json()["results"]
+    for unit in added:
+        service.request("DELETE", f"/api/v1/reducers/{unit['model']}/")
+    assert [(unit["rated_torque_nm"], unit["mass_kg"]) for unit in added] == [(200, 4.7), (400, 9.3)]
 
 
 def test_the_whole_list_shows_on_a_tablet(page):

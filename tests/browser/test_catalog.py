@@ -7,7 +7,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.process]
 def test_a_visitor_filters_sorts_and_opens_a_data_sheet(page):
     page.goto("/catalog/")
     page.get_by_label("Series").select_option("RV-C")
-    page.get_by_text("Torque, ratio and size").click()
+    page.get_by_text("Limits on the ratings").click()
     page.get_by_label("Hollow bore from").fill("90")
     page.keyboard.press("Enter")
     models = page.locator("tbody th a")
@@ -27,6 +27,19 @@ def test_a_visitor_filters_sorts_and_opens_a_data_sheet(page):
     expect(page.locator("main")).to_contain_text("Nabtesco RV-C rating table")
 
 
+def test_a_visitor_ticks_units_from_two_searches_and_compares_them(page):
+    page.goto("/catalog/?search=RV42N")
+    page.get_by_label("Compare RV-42N").check()
+    page.get_by_label("Search").fill("CSG-32-2UH")
+    page.keyboard.press("Enter")
+    page.get_by_label("Compare CSG-32-100-2UH").check()
+    page.get_by_role("button", name="Compare the ticked").click()
+    expect(page.get_by_role("row", name="Maker").first).to_contain_text("Nabtesco")
+    expect(page.locator("thead th a:not(.remove)")).to_have_text(["CSG-32-100-2UH", "RV-42N"])
+    page.get_by_label("Remove RV-42N").click()
+    expect(page.locator("thead th a:not(.remove)")).to_have_text(["CSG-32-100-2UH"])
+
+
 def test_a_size_opens_to_its_models_on_a_phone(page):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto("/catalog/?series=CSG-2UH")
@@ -37,7 +50,7 @@ def test_a_size_opens_to_its_models_on_a_phone(page):
     assert page.evaluate("document.documentElement.scrollWidth - innerWidth") <= 0
 
 
-@pytest.mark.parametrize("path", ["/catalog/", "/catalog/RV-42N/"])
+@pytest.mark.parametrize("path", ["/catalog/", "/motors/", "/catalog/RV-42N/"])
 def test_nothing_is_cut_off_on_a_tablet(page, path):
     page.set_viewport_size({"width": 820, "height": 1100})
     page.goto(path)

@@ -313,6 +313,28 @@ Mass\tWithout brake\tkg\t0.77\t1.2
     }
 
 
+def test_a_heading_that_resembles_a_field_name_does_not_make_a_sheet():
+    table = b"Model,Rated torque (Nm),Maximum torque (Nm),Weight (kg)\nAX-1,0.637,2.23,0.8\nAX-2,1.27,4.46,1.1"
+    first, _ = propose(Motor, table, {"maker": "Acme", "series": "AX"}, {}).plan.edits
+    assert [first.after[name] for name in ("rated_torque_nm", "peak_torque_nm", "mass_kg")] == [0.637, 2.23, 0.8]
+
+
+def test_a_sheet_with_a_fault_is_never_taken_for_a_makers_table():
+    plan = propose(Reducer, b"model,mass_kg,pins\nRV-6E,heavy,31", {}, {}, as_printed=True).plan
+    assert [fault[:2] for fault in plan.faults] == [("Row 2", "mass_kg")]
+
+
+def test_a_column_of_remarks_is_left_out():
+    found = values("Model,AX-20,AX-40,Remarks\nWeight (kg),4.7,9.3,dry", **ACME)
+    assert found == {("AX-20", "mass_kg"): 4.7, ("AX-40", "mass_kg"): 9.3}
+
+
+def test_new_models_without_a_main_rating_are_warned_of():
+    plan = propose(Reducer, b"Model,AX-20,AX-40\nWeight (kg),4.7,9.3", ACME, {}).plan
+    assert "rated torque" in plan.warnings[0]
+    assert "mass" not in plan.warnings[0]
+
+
 def test_the_command_takes_a_makers_table_whole_or_not_at_all(tmp_path):
     path = tmp_path / "ax.tsv"
     said = io.StringIO()
