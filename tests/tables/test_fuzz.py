@@ -49,7 +49,7 @@ def marked(name):
 
 
 @pytest.mark.parametrize("rounds", [20, pytest.param(1000, marks=pytest.mark.storm)])
-@pytest.mark.parametrize("name", map(marked, SAMPLES))
+@pytest.mark.parametrize("name", [marked(name) for name in SAMPLES])
 def test_damage_gives_finite_numbers_or_an_input_error(name, rounds):
     rng = random.Random(name)
     whole, said = SAMPLES[name]
