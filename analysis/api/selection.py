@@ -30,6 +30,9 @@ class AnswerSerializer(record_serializer(Answer)):  # type: ignore[misc]
     mechanism = record_serializer(MechanismFigures)(allow_null=True)
     mix = record_serializer(MixPart)(many=True, allow_null=True)
     trace = serializers.DictField(allow_null=True, help_text="For a file: the columns, units and rows that were read.")
+    motors = serializers.DictField(
+        child=serializers.DictField(), help_text="By model: the catalog row of each candidate's motor, as it was used."
+    )
 
 
 class HeadroomUploadSerializer(UploadSerializer):
@@ -43,6 +46,8 @@ class HeadroomAnswerSerializer(record_serializer(Headroom)):  # type: ignore[mis
 
 
 class OpenView(APIView):
+    """A route that anyone may call, at a limited rate."""
+
     permission_classes = [AllowAny]
     throttle_classes = [AnonymousSelections]
     parser_classes = PARSERS
@@ -71,7 +76,9 @@ class HeadroomView(OpenView):
     )
     def post(self, request: Request) -> Response:
         data, file, parts = read_parts(request, extra=("urdf",))
-        return Response(robot_headroom(data, file, parts["urdf"]) if parts else find_headroom(data, file))
+        if parts:
+            return Response(robot_headroom(data, file, parts["urdf"]))
+        return Response(find_headroom(data, file))
 
 
 class InspectView(OpenView):

@@ -1,10 +1,9 @@
 """A duty typed into a request: segments or a mechanism."""
 
-from typing import Any
-
 from django.conf import settings
 from rest_framework import serializers
 
+from analysis.selection.records import BodyData, MechanismData
 from rvselect.api.fields import Number, Rows, StrictSerializer, Whole
 
 ADVANCED = {"advanced": True}
@@ -24,6 +23,7 @@ class SegmentSerializer(StrictSerializer):
 
 
 def segment_list() -> Rows:
+    """Returns the field for a duty's segments."""
     return Rows(
         child=SegmentSerializer(),
         label="Segments",
@@ -72,8 +72,11 @@ class BodySerializer(StrictSerializer):
         default=0.0,
         help_text="Along the axis, to the body's centre.",
     )
+    name = serializers.CharField(
+        label="Name", max_length=100, required=False, allow_blank=True, help_text="Such as “part”.", style=ADVANCED
+    )
 
-    def validate(self, body: dict[str, Any]) -> dict[str, Any]:
+    def validate(self, body: BodyData) -> BodyData:
         shape = body["shape"]
         for size in ("diameter_mm", "length_mm", "width_mm"):
             if (size in body) != (size in BODY_SIZES[shape]):
@@ -154,7 +157,7 @@ class MechanismSerializer(StrictSerializer):
         help_text="Opposes the outward move, and keeps its direction at rest and on the return.",
     )
 
-    def validate(self, mechanism: dict[str, Any]) -> dict[str, Any]:
+    def validate(self, mechanism: MechanismData) -> MechanismData:
         if mechanism["kind"] == "inertia":
             if "inertia_kgm2" not in mechanism:
                 raise serializers.ValidationError({"inertia_kgm2": "A plain inertia needs this."})

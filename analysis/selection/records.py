@@ -307,6 +307,7 @@ class MechanismFiguresData(TypedDict):
     tangential_force_n: NotRequired[float]
     unbalance_kgm: NotRequired[float]
     couple_unbalance_kgm2: NotRequired[float]
+    static_torque_nm: NotRequired[float]
 
 
 class MixPartData(TypedDict):

@@ -7,7 +7,7 @@ from rvselect.mechanics.selection.mechanism import Body, Mechanism
 from rvselect.mechanics.selection.motion import Move
 from rvselect.mechanics.selection.public import mechanism_loads, select
 from rvselect.mechanics.selection.ratings import Catalog
-from rvselect.mechanics.selection.request import EmergencyStop, ExternalLoad, Filters, Motor, Request
+from rvselect.mechanics.selection.request import EmergencyStop, ExternalLoad, Filters, Motor, MotorSearch, Request
 
 __all__ = [
     "Answer",
@@ -21,6 +21,7 @@ __all__ = [
     "Filters",
     "Mechanism",
     "Motor",
+    "MotorSearch",
     "Move",
     "Request",
     "life_hours",

@@ -10,13 +10,13 @@ from rvselect.mechanics.selection.duty import Duty
 from rvselect.mechanics.selection.request import Brake
 
 Headline = Literal["pass", "danger", "incomplete", "fail"]
-"""An answer's verdict. With `danger` a unit passes every check, but a finding may make that pass wrong."""
+"""An answer's verdict. With `danger` a reducer passes every check, but a finding may make that pass wrong."""
 LifePart = Literal["gear", "output_bearing"]
 
 
 @dataclass(frozen=True)
 class RatioOption:
-    """The unit's motor at one of the unit's ratios. `verdict` is that of the motor's checks alone.
+    """The reducer's motor at one of the reducer's ratios. `verdict` is that of the motor's checks alone.
 
     `limited_by` names the check that stops the ratio, or the tightest one, and `utilisation` is that check's.
     """
@@ -37,13 +37,13 @@ class RatioOption:
 
 @dataclass(frozen=True)
 class Drive:
-    """The motor on one unit, with speeds and torques at the motor's shaft.
+    """The motor on one reducer, with speeds and torques at the motor's shaft.
 
     `ratio` is the catalog's, and `total_ratio` adds the input stage and the mounting. `torque_limit_nm` is the motor
-    torque that a collision turns into the unit's momentary torque. `drive_limit_nm` is the limit to set in the drive:
-    the lower of that and the motor's peak torque. `drive_limit_pct` is the same in percent of the rated torque.
+    torque that a collision turns into the reducer's momentary torque. `drive_limit_nm` is the limit to set in the
+    drive: the lower of that and the motor's peak torque. `drive_limit_pct` is the same in percent of the rated torque.
 
-    For a unit that lacks its centre gear, the figures hold at `centre_gear_ratio`, and `centre_gear_range` has the
+    For a reducer that lacks its centre gear, the figures hold at `centre_gear_ratio`, and `centre_gear_range` has the
     lowest and the highest ratio that would pass.
     """
 
@@ -74,10 +74,10 @@ class Drive:
 
 @dataclass(frozen=True)
 class Candidate:
-    """One unit with its checks. `life_h` is the gear's life, and `shortest_life_h` also counts the output bearing's.
+    """One reducer with its checks. `life_h` is the gear's life, and `shortest_life_h` also counts the output bearing's.
 
     A life of None is unknown if its check is. Otherwise that part is not rated, or carries no load while it moves.
-    `frame` is the same for units that differ only in ratio. `ratio` is the motor's best, or the only one.
+    `frame` is the same for reducers that differ only in ratio. `ratio` is the motor's best, or the only one.
     """
 
     model: str
@@ -113,7 +113,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Closest:
-    """The unit nearest to passing, and what would have to change for each check that it does not pass."""
+    """The reducer nearest to passing, and what would have to change for each check that it does not pass."""
 
     model: str
     changes: tuple[str, ...]

@@ -23,6 +23,8 @@ STRETCH = 2**14
 """A long log is reduced this many steps at a time, which stay in the processor's cache."""
 RAD_PER_S = np.pi / 30
 """In one rpm."""
+DEG_PER_S = 6.0
+"""In one rpm."""
 BEARING_LOADS = ("radial_n", "axial_n", "moment_nm")
 
 
@@ -63,7 +65,7 @@ class Cycle:
         peak_speed_rpm: ArrayLike | None = None,
         **bearing_loads: ArrayLike | None,
     ) -> "Cycle":
-        """From each segment's duration, mean speed and torque, and its peak speed (NaN or None where not known).
+        """Builds a cycle from each segment's duration, mean speed, torque and peak speed (NaN or None if unknown).
 
         The bearing's loads are those of `with_loads`.
         """
@@ -87,7 +89,7 @@ class Cycle:
 
     @classmethod
     def from_samples(cls, time_s: ArrayLike, speed_rpm: ArrayLike, torque_nm: ArrayLike) -> "Cycle":
-        """From a log. Time stamps may be uneven or repeated, but may not run backwards."""
+        """Builds a cycle from a log. Time stamps may be uneven or repeated, but may not run backwards."""
         time = np.asarray(time_s, dtype=float)
         time, speed, torque = _columns(
             time_s=time - time[:1] if time[:1].any() else time, speed_rpm=speed_rpm, torque_nm=torque_nm
@@ -99,7 +101,7 @@ class Cycle:
 
     @classmethod
     def from_mix(cls, parts: Iterable[tuple[float, "Cycle"]]) -> "Cycle":
-        """From cycles that each fill a share of the time, such as a machine's products.
+        """Builds a mix from cycles that each fill a share of the time, such as a machine's products.
 
         >>> heavy, idle = Cycle.from_segments([1], [20], [300]), Cycle.from_segments([60], [0], [0])
         >>> reduce_cycle(Cycle.from_mix([(0.25, heavy), (0.75, idle)])).mean_speed_rpm
@@ -108,7 +110,8 @@ class Cycle:
         given = [(share * inner, part) for share, cycle in parts for inner, part in cycle.parts]
         if not given or not all(0 < share < LARGEST for share, _ in given):
             raise InputError("Give at least one duty, each with a share above zero.", "mix")
-        whole, cycles = sum(share for share, _ in given), [cycle for _, cycle in given]
+        whole = sum(share for share, _ in given)
+        cycles = [cycle for _, cycle in given]
         fastest = max(cycles, key=lambda cycle: (cycle.peak_speed_rpm, cycle.peak_speed_is_mean))
         return cls(
             "mix",
@@ -123,10 +126,11 @@ class Cycle:
     def with_loads(
         self, radial_n: ArrayLike | None = None, axial_n: ArrayLike | None = None, moment_nm: ArrayLike | None = None
     ) -> "Cycle":
-        """The cycle with these loads on the main bearing added: one value, or one for each segment or sample."""
+        """Returns the cycle with these loads on the main bearing added: one value, or one a segment or sample."""
         if self.mix:
             return Cycle.from_mix((share, part.with_loads(radial_n, axial_n, moment_nm)) for share, part in self.mix)
-        copies, loads = 2 if self.kind == "segments" else 1, {}
+        copies = 2 if self.kind == "segments" else 1
+        loads = {}
         rows = self.speed_rpm[::copies]
         for name, given in zip(BEARING_LOADS, (radial_n, axial_n, moment_nm), strict=True):
             if given is not None and np.any(given):
@@ -142,7 +146,7 @@ class Cycle:
         return self.mix or ((1.0, self),)
 
     def stretches(self) -> Iterator[tuple[Array, slice]]:
-        """The steps, `STRETCH` at a time, each with the samples at their ends."""
+        """Yields the steps, `STRETCH` at a time, each with the samples at their ends."""
         for start in range(0, self.step_s.size, STRETCH):
             yield self.step_s[start : start + STRETCH], slice(start, start + STRETCH + 1)
 
@@ -175,7 +179,7 @@ class Cycle:
 
 @dataclass(frozen=True)
 class Duty:
-    """All that the checks need to know of a cycle. `mean_torque_nm` is an RV unit's, with p = 10/3."""
+    """All that the checks need to know of a cycle. `mean_torque_nm` is an RV reducer's, with p = 10/3."""
 
     mean_torque_nm: float
     mean_speed_rpm: float
@@ -188,8 +192,9 @@ class Duty:
 
 
 def reduce_cycle(cycle: Cycle) -> Duty:
-    """Tm = (Σ t·N·T^p / Σ t·N)^(1/p) and Nm = Σ t·N / Σ t, of magnitudes, by the trapezoid rule.
+    """Reduces a cycle to its means and peaks, and refuses one that never moves.
 
+    Tm = (Σ t·N·T^p / Σ t·N)^(1/p) and Nm = Σ t·N / Σ t, of magnitudes, by the trapezoid rule.
     Nm includes standstill. Torque held at standstill counts for the peak and not for Tm. In a mix, t is weighted so
     that each duty fills its share; the cycle's time is then the mean of theirs, and the swing their least.
     Source: [Nabtesco]; [HarmonicDrive].
@@ -208,17 +213,22 @@ def reduce_cycle(cycle: Cycle) -> Duty:
 
 
 def duty_of(cycle: Cycle) -> Duty:
-    """As `reduce_cycle`, but a cycle that stands still has means of zero."""
+    """Reduces a cycle as `reduce_cycle` does, but gives one that stands still means of zero."""
     if cycle.mix:
         return _mixed([(share, duty_of(part)) for share, part in cycle.mix])
-    total, peak_torque = float(cycle.step_s.sum()), float(max(abs(cycle.torque_nm.max()), abs(cycle.torque_nm.min())))
+    total = float(cycle.step_s.sum())
+    peak_torque = float(max(abs(cycle.torque_nm.max()), abs(cycle.torque_nm.min())))
     if total <= 0:
         raise InputError("The cycle takes no time.")
-    moving, distance, damage = 0.0, 0.0, dict.fromkeys(FAMILIES, 0.0)
+    moving = 0.0
+    distance = 0.0
+    damage = dict.fromkeys(FAMILIES, 0.0)
     angle = least = most = 0.0
     for step, samples in cycle.stretches():
-        signed, torque = cycle.speed_rpm[samples], np.abs(cycle.torque_nm[samples])
-        seconds, speed = sample_seconds(step), np.abs(signed)
+        signed = cycle.speed_rpm[samples]
+        torque = np.abs(cycle.torque_nm[samples])
+        seconds = sample_seconds(step)
+        speed = np.abs(signed)
         if cycle.kind == "samples":
             moving += float(seconds.sum(where=speed > MOVING_SHARE * cycle.peak_speed_rpm))
         else:
@@ -228,14 +238,16 @@ def duty_of(cycle: Cycle) -> Duty:
         for name, family in FAMILIES.items():
             damage[name] += float(np.einsum("i,i", travel, _power(torque, family.life_exponent)))
         turned = np.cumsum(step * (signed[1:] + signed[:-1]))
-        least, most, angle = min(least, angle + turned.min()), max(most, angle + turned.max()), angle + turned[-1]
+        least = min(least, angle + turned.min())
+        most = max(most, angle + turned.max())
+        angle += turned[-1]
     means = {name: (damage[name] / (distance or 1)) ** (1 / family.life_exponent) for name, family in FAMILIES.items()}
-    swing = 3 * float(most - least)  # 6 °/s for each rpm, and a half for the mean
+    swing = DEG_PER_S * float(most - least) / 2  # `turned` sums both ends of each step
     return Duty(means[RV.name], distance / total, peak_torque, cycle.peak_speed_rpm, total, moving, swing, means)
 
 
 def _power(base: Array, exponent: float) -> Array:
-    """As `base**exponent`, which takes a third of a long log's time. The cube root is one Newton step from float32."""
+    """Returns `base**exponent`, faster for the life exponents. The cube root is one Newton step from float32."""
     if base.size < STRETCH or exponent not in (3, 10 / 3):
         return base**exponent
     cube = base * base * base
@@ -246,13 +258,17 @@ def _power(base: Array, exponent: float) -> Array:
 
 
 def sample_seconds(step_s: Array) -> Array:
-    """The time that the trapezoid rule gives each sample."""
+    """Returns the time that the trapezoid rule gives each sample."""
     return np.convolve(step_s, [0.5, 0.5])
 
 
 def _mixed(parts: Sequence[tuple[float, Duty]]) -> Duty:
-    """Damage adds up: Tm = (Σ s·Nm·Tm^p / Σ s·Nm)^(1/p) for the shares s. Source: derived here, by Miner's rule."""
-    speed, means = sum(share * duty.mean_speed_rpm for share, duty in parts), {}
+    """Joins the duties of a mix, with Tm = (Σ s·Nm·Tm^p / Σ s·Nm)^(1/p) for the shares s.
+
+    Source: derived here, by Miner's rule.
+    """
+    speed = sum(share * duty.mean_speed_rpm for share, duty in parts)
+    means = {}
     for name, family in FAMILIES.items():
         p = family.life_exponent
         damage = sum(share * duty.mean_speed_rpm * duty.mean_torque_by_family_nm[name] ** p for share, duty in parts)
@@ -271,7 +287,7 @@ def _mixed(parts: Sequence[tuple[float, Duty]]) -> Duty:
 
 
 def thin(cycle: Cycle, points: int = 2000) -> dict[str, Array]:
-    """About `points` samples for a plot. Each stretch keeps its extremes, so that no spike is lost."""
+    """Returns about `points` samples for a plot. Each stretch keeps its extremes, so that no spike is lost."""
     count = cycle.speed_rpm.size
     keep = np.arange(count)
     if count > points:
@@ -286,6 +302,7 @@ def thin(cycle: Cycle, points: int = 2000) -> dict[str, Array]:
 
 
 def _columns(**columns: ArrayLike) -> list[Array]:
+    """Returns the columns as arrays, and refuses those that are empty, of unequal length or out of range."""
     arrays = [np.array(values, dtype=float, ndmin=1, copy=None) for values in columns.values()]
     for name, array in zip(columns, arrays, strict=True):
         if array.size == 0:

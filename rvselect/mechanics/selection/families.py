@@ -10,14 +10,18 @@ from rvselect.mechanics.records import Array
 
 @dataclass(frozen=True)
 class StopRule:
-    """Emergency stops that a unit survives, from its ratings, the stop's torque and the output turns in one stop."""
+    """The emergency stops that a reducer survives, from its ratings, the stop's torque and the turns in one stop."""
 
     count: Callable[[Mapping[str, Array], float, float], Array]
     ratings: tuple[str, ...]
+    formula: str
+    """As a check shows it, with places for the ratings and for the stop's torque {T}, speed {N} and time {t}."""
 
 
 @dataclass(frozen=True)
 class Family:
+    """A kind of reducer, with its life law and the traits that decide which checks and findings it gets."""
+
     name: str
     label: str
     life_exponent: float
@@ -30,15 +34,19 @@ class Family:
     """Added to the catalog ratio when the housing turns and the output flange is held."""
     excites_twice: bool
     """Its transmission error shakes the load twice in each turn of the input."""
+    single_speed_limit_is_no_load: bool = False
+    """Where the maker gives one speed limit for peak and mean, that limit holds with no load."""
+    life_part: str = ""
+    """The part that the rated life is for, if it does not cover the whole reducer."""
 
 
 def _rv_stops(rating: Mapping[str, Array], torque_nm: float, turns: float) -> Array:
-    """Cem = 775·(Ts2/Tem)^(10/3)/(pins·turns). Source: [Nabtesco]."""
+    """Returns Cem = 775·(Ts2/Tem)^(10/3)/(pins·turns). Source: [Nabtesco]."""
     return 775 * (rating["momentary_torque_nm"] / torque_nm) ** (10 / 3) / (rating["pins"] * turns)
 
 
 def _strain_wave_stops(rating: Mapping[str, Array], torque_nm: float, turns: float) -> Array:
-    """Cem = 10⁴/(2·i·turns), and never over 10⁴: a stop flexes the cup at least once.
+    """Returns Cem = 10⁴/(2·i·turns), and never over 10⁴: a stop flexes the cup at least once.
 
     Source: [HarmonicDrive].
     """
@@ -50,11 +58,16 @@ RV = Family(
     label="RV",
     life_exponent=10 / 3,
     exponent_text="(10/3)",
-    stops=StopRule(_rv_stops, ("momentary_torque_nm", "pins")),
+    stops=StopRule(
+        _rv_stops,
+        ("momentary_torque_nm", "pins"),
+        "775·(Ts2/Tem)^(10/3)/(pins·Nem/60·tem) = 775·({momentary_torque_nm}/{T})^(10/3)/({pins}·{N}/60·{t})",
+    ),
     limits_mean_torque=False,
     loads_hold_alone=False,
     housing_output_shift=-1,
     excites_twice=False,
+    single_speed_limit_is_no_load=True,
 )
 
 STRAIN_WAVE = Family(
@@ -62,14 +75,17 @@ STRAIN_WAVE = Family(
     label="Strain wave",
     life_exponent=3.0,
     exponent_text="3",
-    stops=StopRule(_strain_wave_stops, ("ratios",)),
+    stops=StopRule(
+        _strain_wave_stops, ("ratios",), "min(10⁴, 10⁴/(2·i·Nem/60·tem)) = min(10⁴, 10⁴/(2·{ratios}·{N}/60·{t}))"
+    ),
     limits_mean_torque=True,
     loads_hold_alone=True,
     housing_output_shift=1,
     excites_twice=True,
+    life_part="wave generator",
 )
 
 FAMILIES = {family.name: family for family in (RV, STRAIN_WAVE)}
 
-# The catalog ratios of these series leave out the centre gear stage.
-SERIES_WITHOUT_FIRST_STAGE = frozenset({"RV-C"})
+SERIES_WITHOUT_FIRST_STAGE = ("RV-C",)
+"""The catalog ratios of these series leave out the centre gear stage."""

@@ -24,7 +24,7 @@ TWIST_CURVE = (
 
 
 class Ratings(Protocol):
-    """A catalog, or one unit's ratings with NaN for the unknown."""
+    """A catalog, or one reducer's ratings with NaN for the unknown."""
 
     def __getitem__(self, rating: str, /) -> ArrayLike: ...
 
@@ -37,7 +37,7 @@ def life_hours(
     rated_life_h: ArrayLike = 6000.0,
     exponent: ArrayLike = 10 / 3,
 ) -> Array:
-    """Lh = L0·(N0/Nm)·(T0/Tm)^p, the L10 life in elapsed hours. It is infinite under no torque.
+    """Returns Lh = L0·(N0/Nm)·(T0/Tm)^p, the L10 life in elapsed hours. It is infinite under no torque.
 
     Source: [Nabtesco], for p = 10/3; [HarmonicDrive], for p = 3.
 
@@ -45,7 +45,8 @@ def life_hours(
     17954
     """
     with np.errstate(divide="ignore", over="ignore"):
-        speeds, torques = np.divide(rated_speed_rpm, mean_speed_rpm), np.divide(rated_torque_nm, mean_torque_nm)
+        speeds = np.divide(rated_speed_rpm, mean_speed_rpm)
+        torques = np.divide(rated_torque_nm, mean_torque_nm)
         return np.multiply(rated_life_h, speeds) * np.power(torques, exponent)
 
 
@@ -57,7 +58,7 @@ def required_rated_torque(
     rated_life_h: ArrayLike = 6000.0,
     exponent: ArrayLike = 10 / 3,
 ) -> Array:
-    """T0 = Tm·(Lh·Nm/(L0·N0))^(1/p), the rated torque in N·m that just reaches a life.
+    """Returns T0 = Tm·(Lh·Nm/(L0·N0))^(1/p), the rated torque in N·m that just reaches a life.
 
     Source: derived here, from the life equation.
 
@@ -71,9 +72,9 @@ def required_rated_torque(
 def windup_arcmin(
     torque_nm: ArrayLike, rated_torque_nm: ArrayLike, lost_motion_arcmin: ArrayLike, rigidity_nm_per_arcmin: ArrayLike
 ) -> Array:
-    """Twist under a torque: T/TL·(lost motion)/2 up to TL = 0.03·T0, and (T − TL)/rigidity more above it.
+    """Returns the twist under a torque, in arcmin.
 
-    Source: [Nabtesco].
+    It is T/TL·(lost motion)/2 up to TL = 0.03·T0, and (T − TL)/rigidity more above it. Source: [Nabtesco].
 
     >>> round(float(windup_arcmin(1300, rated_torque_nm=1568, lost_motion_arcmin=1, rigidity_nm_per_arcmin=392)), 2)
     3.7
@@ -86,7 +87,9 @@ def windup_arcmin(
 def twist_arcmin(
     torque_nm: ArrayLike, k1: ArrayLike, t1_nm: ArrayLike, k2: ArrayLike, t2_nm: ArrayLike, k3: ArrayLike
 ) -> Array:
-    """Twist along a curve of slope K1 up to T1, K2 up to T2 and K3 above, in N·m/′. Source: [HarmonicDrive].
+    """Returns the twist along a curve of slope K1 up to T1, K2 up to T2 and K3 above, in N·m/′.
+
+    Source: [HarmonicDrive].
 
     >>> twist_arcmin([60, 433], 19.49, 29, 32, 108, 34.91).round(2)
     array([ 2.46, 13.27])
@@ -97,35 +100,41 @@ def twist_arcmin(
     return np.minimum(torque, t1_nm) / k1 + second + third
 
 
-def unit_windup_arcmin(torque_nm: ArrayLike, ratings: Ratings) -> Array:
-    """Twist under a torque's magnitude: by the unit's twist curve, or else by its lost motion and one rigidity."""
+def reducer_windup_arcmin(torque_nm: ArrayLike, ratings: Ratings) -> Array:
+    """Returns the twist under a torque's magnitude: by the twist curve, or else by lost motion and one rigidity."""
     curve = twist_arcmin(torque_nm, *(ratings[name] for name in TWIST_CURVE))
     line = windup_arcmin(torque_nm, *(ratings[name] for name in PLAY_AND_RIGIDITY))
     return np.where(np.isnan(ratings["twist_torque_1_nm"]), line, curve)
 
 
+unit_windup_arcmin = reducer_windup_arcmin
+
+
 def dynamic_bearing_load(
     radial_n: ArrayLike, axial_n: ArrayLike, moment_nm: ArrayLike, pitch_mm: ArrayLike
 ) -> tuple[Array, NDArray[np.bool_]]:
-    """Pc = q + 0.45·Fa while Fa ≤ 1.5·q, and else 0.67·(q + Fa), in N, with q = Fr + 2·M/dp.
+    """Returns Pc = q + 0.45·Fa while Fa ≤ 1.5·q, and else 0.67·(q + Fa), in N, with q = Fr + 2·M/dp.
 
     Also tells where the second form holds. Source: [HarmonicDrive], equations 3.21 to 3.31.
 
     >>> round(float(dynamic_bearing_load(392.27, 0, 82.18, pitch_mm=50)[0]))
     3679
     """
-    q, axial = np.add(radial_n, 2000 * np.divide(moment_nm, pitch_mm)), np.asarray(axial_n, dtype=float)
+    q = np.add(radial_n, 2000 * np.divide(moment_nm, pitch_mm))
+    axial = np.asarray(axial_n, dtype=float)
     by_thrust = axial > 1.5 * q
     return np.where(by_thrust, 0.67 * (q + axial), q + 0.45 * axial), by_thrust
 
 
 def static_bearing_load(radial_n: ArrayLike, axial_n: ArrayLike, moment_nm: ArrayLike, pitch_mm: ArrayLike) -> Array:
-    """P0 = Fr + 2·M/dp + 0.44·Fa, in N. Source: [HarmonicDrive], equations 3.21 to 3.31."""
+    """Returns P0 = Fr + 2·M/dp + 0.44·Fa, in N. Source: [HarmonicDrive], equations 3.21 to 3.31."""
     return np.add(radial_n, 2000 * np.divide(moment_nm, pitch_mm)) + np.multiply(0.44, axial_n)
 
 
 def bearing_life_hours(load_n: ArrayLike, mean_speed_rpm: float, rating_n: ArrayLike, exponent: ArrayLike) -> Array:
-    """L10 = 10⁶/(60·Nm)·(C/P)^B in elapsed hours, with P = fw·Pc. Source: [HarmonicDrive], equations 3.21 to 3.31.
+    """Returns L10 = 10⁶/(60·Nm)·(C/P)^B in elapsed hours, with P = fw·Pc.
+
+    Source: [HarmonicDrive], equations 3.21 to 3.31.
 
     >>> round(float(bearing_life_hours(1000, 50 / 3, rating_n=2000, exponent=3)))
     8000
@@ -134,7 +143,7 @@ def bearing_life_hours(load_n: ArrayLike, mean_speed_rpm: float, rating_n: Array
 
 
 def resonance_hz(rigidity_nm_per_arcmin: ArrayLike, inertia_kgm2: ArrayLike) -> Array:
-    """f = √(K/J)/2π, the load's torsional natural frequency on the reducer, with K in N·m/rad.
+    """Returns f = √(K/J)/2π, the load's torsional natural frequency on the reducer, with K in N·m/rad.
 
     Source: [HarmonicDrive].
 
@@ -145,9 +154,9 @@ def resonance_hz(rigidity_nm_per_arcmin: ArrayLike, inertia_kgm2: ArrayLike) -> 
 
 
 def allowable_moment(thrust_n: float, moment_nm: Array, max_thrust_n: Array, knee_n: Array, floor_nm: Array) -> Array:
-    """The moment in N·m that a thrust leaves: whole up to `knee_n`, then falling straight to `floor_nm` at most thrust.
+    """Returns the moment in N·m that a thrust leaves.
 
-    Source: [Nabtesco].
+    It is whole up to `knee_n`, then falls straight to `floor_nm` at the most thrust. Source: [Nabtesco].
 
     >>> allowable_moment(4270, *np.array([[1660.0], [5220], [3320], [1490]]))
     array([1575.])

@@ -1,4 +1,4 @@
-"""How far a request can grow before one unit stops passing. Source: derived here."""
+"""How far a request can grow before one reducer stops passing. Source: derived here."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 from rvselect.errors import InputError
 from rvselect.mechanics.records import FULL, Array
 from rvselect.mechanics.selection.assessment import Assessment, assess
-from rvselect.mechanics.selection.filters import named
+from rvselect.mechanics.selection.filters import number_of
 from rvselect.mechanics.selection.loading import Loading
 from rvselect.mechanics.selection.mechanism import Mechanism
 from rvselect.mechanics.selection.ratings import Catalog
@@ -24,15 +24,17 @@ HALVING_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class Limit:
-    """A factor at which the unit still passes, and the check that fails, or becomes unknown, just beyond it.
+    """A factor at which the reducer still passes, and the check that fails, or becomes unknown, just beyond it.
 
-    The factor is None if none passes. The check is None if the search ended with the unit still passing.
+    The factor is None if none passes. The check is None if the search ended with the reducer still passing.
     """
 
     factor: float | None
     check: str | None
     unknown: bool = False
     """The check does not fail there: it can no longer be told."""
+    ratio: float | None = None
+    """With a motor, the ratio at which the reducer passes there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,37 +45,47 @@ class _Trial:
     limit: Limit
 
 
-def unit_named(catalog: Catalog, model: str) -> int:
-    return int(named(catalog, "model", [model], "model").argmax())
+unit_named = number_of
 
 
-def load_limit(request: Request, catalog: Catalog, model: str, loading: Loading | None = None) -> Limit:
-    """The largest factor on every torque and bearing load. The emergency stop stays as it is."""
-    given, few = loading or Loading.of(request), _unit_first(catalog, model)
-    tolerance = HALVING_TOLERANCE if len(given.demands) > 1 else TOLERANCE  # a motor is matched to each duty of a mix
-    return _search(lambda factor: assess(request, few, given.scaled(factor)), tolerance)
+def load_limit(request: Request, alone: Catalog, loading: Loading) -> Limit:
+    """Finds the largest factor on every torque and bearing load. The emergency stop stays as it is.
+
+    Here and below, `alone` is a catalog of the one reducer.
+    """
+    tolerance = HALVING_TOLERANCE if len(loading.demands) > 1 else TOLERANCE  # each duty of a mix rates the motor
+    return _search(lambda factor: assess(request, alone, loading.scaled(factor)), tolerance)
 
 
-def largest_factor(request_at: Callable[[float], Request], catalog: Catalog, model: str) -> Limit:
-    """For a request that gets harder as the factor grows, as with a payload."""
-    few = _unit_first(catalog, model)
-    return _search(lambda factor: assess(request_at(factor), few), HALVING_TOLERANCE)
+def largest_mass(request_at: Callable[[float], Request], alone: Catalog, start_kg: float) -> Limit:
+    """Finds the largest mass in kg, for a request that gets harder as that mass grows."""
+    limit = _search(lambda factor: assess(request_at(factor * start_kg), alone), HALVING_TOLERANCE)
+    return replace(limit, factor=limit.factor and limit.factor * start_kg)
 
 
-def smallest_factor(request_at: Callable[[float], Request], catalog: Catalog, model: str) -> Limit:
-    """For a request that gets harder as the factor shrinks, as with a move's time."""
-    limit = largest_factor(lambda inverse: request_at(1 / inverse), catalog, model)
+def smallest_factor(request_at: Callable[[float], Request], alone: Catalog) -> Limit:
+    """Finds the smallest factor, for a request that gets harder as the factor shrinks, as with a move's time."""
+    limit = _search(lambda inverse: assess(request_at(1 / inverse), alone), HALVING_TOLERANCE)
     return replace(limit, factor=limit.factor and 1 / limit.factor)
 
 
+def with_motor_named(request: Request, model: str) -> Request:
+    """Returns a request that names the motor which its search has found, under the same limits."""
+    motor = request.motor
+    if motor is None or motor.search is None:
+        return request
+    return replace(request, motor=replace(motor, model=model, search=None, max_inertia_ratio=motor.inertia_ratio_limit))
+
+
 def with_body_mass(mechanism: Mechanism, body: int, mass_kg: float) -> Mechanism:
+    """Returns the mechanism with another mass for each copy of one body, counted from 0."""
     bodies = list(mechanism.bodies)
     bodies[body] = replace(bodies[body], mass_kg=mass_kg)
     return replace(mechanism, bodies=tuple(bodies))
 
 
 def with_time_factor(mechanism: Mechanism, factor: float) -> Mechanism:
-    """The same move in another time. The dwell stays, and so does the cycle's time while the moves fit into it."""
+    """Returns the same move in another time. The dwell stays, and so does the cycle's time while the moves fit."""
     move = mechanism.move
     time = factor * move.time_s
     timed = replace(
@@ -86,52 +98,59 @@ def with_time_factor(mechanism: Mechanism, factor: float) -> Mechanism:
     return replace(mechanism, move=timed)
 
 
-def _unit_first(catalog: Catalog, model: str) -> Catalog:
-    """A small catalog for the trials. It keeps one unit of each series, since a motor's input stage may name any."""
-    by_series = {row.get("series"): row for row in catalog.rows}
-    return Catalog.from_rows([catalog.rows[unit_named(catalog, model)], *by_series.values()])
-
-
 def _search(assess_at: Callable[[float], Assessment], halving_tolerance: float) -> Limit:
-    """Brackets the first unit's factor, then closes in by secants. The answer is always one that was seen to pass."""
-
-    def trial(log_factor: float) -> _Trial:
-        try:
-            found = assess_at(math.exp(log_factor))
-        except InputError:
-            if not log_factor:
-                raise
-            # Far out, a move or a load leaves the range that can be calculated.
-            return _Trial(log_factor, False, np.empty(0), Limit(None, None))
-        used, verdict = found.utilisations[:, 0], found.verdict(0)
-        limit = Limit(None, found.deciding(0), verdict == "incomplete")
-        return _Trial(log_factor, verdict == "pass", np.log(np.clip(used, 1e-300, 1e300)), limit)
-
-    last = first = trial(0.0)
+    """Brackets the factor, then closes in by secants. The answer is always one that was seen to pass."""
+    first = _try(assess_at, 0.0)
+    last = first
     for step in STEPS:
-        before, last = last, trial(math.log(step) if first.passes else -math.log(step))
+        before = last
+        last = _try(assess_at, math.log(step) if first.passes else -math.log(step))
         if last.passes != first.passes:
             break
     else:
-        return Limit(STEPS[-1], None) if first.passes else last.limit if last.limit.check else first.limit
-    low, high = (before, last) if first.passes else (last, before)
+        if first.passes:
+            return Limit(STEPS[-1], None)
+        return last.limit if last.limit.check else first.limit
+
+    passing, failing = (before, last) if first.passes else (last, before)
     widths = [math.inf] * 3
-    while (width := high.log_factor - low.log_factor) > (halving_tolerance if high.limit.unknown else TOLERANCE):
-        guess = _crossing(before, last, high) + (0.4 if last.passes else -0.4) * TOLERANCE
-        if not low.log_factor < guess < high.log_factor or width > widths[-3] / 2:
-            guess = low.log_factor + width / 2
+    while True:
+        width = failing.log_factor - passing.log_factor
+        if width <= (halving_tolerance if failing.limit.unknown else TOLERANCE):
+            return replace(failing.limit, factor=math.exp(passing.log_factor), ratio=passing.limit.ratio)
+        guess = _crossing(before, last, failing) + (0.4 if last.passes else -0.4) * TOLERANCE
+        if not passing.log_factor < guess < failing.log_factor or width > widths[-3] / 2:
+            guess = passing.log_factor + width / 2
         widths.append(width)
-        before, last = last, trial(guess)
-        low, high = (last, high) if last.passes else (low, last)
-    return replace(high.limit, factor=math.exp(low.log_factor))
+        before = last
+        last = _try(assess_at, guess)
+        if last.passes:
+            passing = last
+        else:
+            failing = last
+
+
+def _try(assess_at: Callable[[float], Assessment], log_factor: float) -> _Trial:
+    """Assesses the reducer at one factor."""
+    try:
+        found = assess_at(math.exp(log_factor))
+    except InputError:
+        if not log_factor:
+            raise
+        # Far out, a move or a load leaves the range that can be calculated.
+        return _Trial(log_factor, False, np.empty(0), Limit(None, None))
+    verdict = found.verdict(0)
+    match = found.case.match
+    ratio = match.drives.gearings.ratio.item(match.chosen[0]) if match and verdict == "pass" else None
+    limit = Limit(None, found.deciding(0), verdict == "incomplete", ratio)
+    return _Trial(log_factor, verdict == "pass", np.log(np.clip(found.utilisations[:, 0], 1e-300, 1e300)), limit)
 
 
 def _crossing(one: _Trial, other: _Trial, failing: _Trial) -> float:
-    """Where the first of the failing checks reaches its limit, if each follows a power of the factor. Else NaN."""
+    """Returns where the first failing check reaches its limit, if each follows a power of the factor. Else NaN."""
     if not one.log_used.shape == other.log_used.shape == failing.log_used.shape:
         return math.nan
     with np.errstate(divide="ignore", invalid="ignore"):
-        roots = other.log_factor - other.log_used * (other.log_factor - one.log_factor) / (
-            other.log_used - one.log_used
-        )
+        slopes = (other.log_used - one.log_used) / (other.log_factor - one.log_factor)
+        roots = other.log_factor - other.log_used / slopes
     return float(np.fmin.reduce(roots, where=failing.log_used > math.log(FULL), initial=np.nan))

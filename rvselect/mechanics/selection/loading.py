@@ -37,7 +37,7 @@ class Loading:
             peak_speed_rpm=max(duty.peak_speed_rpm, worst.speed_rpm),
         )
         steady = tuple(load for load in request.external_loads if load.radial_n or load.axial_n or load.moment_nm)
-        demands = tuple(Demand.of(part) for _, part in cycle.parts) if request.motor else ()
+        demands = tuple(Demand.of(part, request.worst_case) for _, part in cycle.parts) if request.motor else ()
         radial, axial, moment = (max(_peak(cycle, name), getattr(worst, name)) for name in BEARING_LOADS)
         if not (radial or axial or moment):
             return cls(duty, steady, steady, None, demands)

@@ -41,6 +41,7 @@ class Body:
     offset_mm: float = 0.0
     angle_deg: float = 0.0
     height_mm: float = 0.0
+    name: str = ""
 
     @property
     def inertia_kgm2(self) -> float:
@@ -82,6 +83,8 @@ class Mechanism:
 
 @dataclass(frozen=True)
 class MechanismFigures:
+    """What is worked out from a mechanism on the way to its cycle."""
+
     inertia_kgm2: float
     mass_kg: float
     ramp_s: float
@@ -98,10 +101,14 @@ class MechanismFigures:
     """|Σ m·r|, about the axis."""
     couple_unbalance_kgm2: float = 0.0
     """|Σ m·r·h|, with h from the flange."""
+    static_torque_nm: float = 0.0
+    """The largest that gravity and the constant torque make together, anywhere on the way."""
 
 
 @dataclass(frozen=True)
 class MechanismLoads:
+    """A mechanism's cycle, with its figures and findings."""
+
     cycle: Cycle
     figures: MechanismFigures
     warnings: tuple[str, ...] = ()
@@ -110,65 +117,84 @@ class MechanismLoads:
 
 
 def simulate(mechanism: Mechanism) -> MechanismLoads:
-    """T = J·α + μ·W·(bearing radius) + W·e·cos θ, the last for a horizontal axis only. The weight W is the load.
+    """Works out a mechanism's cycle, its figures and its findings.
 
+    T = J·α + μ·W·(bearing radius) + W·e·cos θ, the last for a horizontal axis only. The weight W is the load.
     Source: derived here; the default friction coefficient is the makers', model-recalled.
 
     >>> table = Mechanism("rotary_table", Move(180, 2.5, speed_rpm=15), (Body("disc", 180, diameter_mm=1200),))
     >>> round(simulate(table).figures.acceleration_torque_nm, 1)
     101.8
     """
-    bodies = mechanism.bodies
     horizontal = mechanism.axis == "horizontal" or (mechanism.axis is None and mechanism.kind == "swinging_arm")
-    mass = sum(body.count * body.mass_kg for body in bodies)
-    inertia = mechanism.inertia_kgm2 + sum(body.inertia_kgm2 for body in bodies)
-    eccentric = [
-        (cmath.rect(body.count * body.mass_kg * body.offset_mm, math.radians(body.angle_deg)), body.height_mm)
-        for body in bodies
-        if body.count == 1 or mechanism.kind != "rotary_table"
-    ]
-    unbalance_kg_mm = sum((product for product, _ in eccentric), start=0j)
-    couple_kg_mm2 = sum((product * height for product, height in eccentric), start=0j)
-    weight = mass * GRAVITY
-    friction = (
-        mechanism.friction_torque_nm + mechanism.friction_coefficient * weight * mechanism.bearing_diameter_mm / 2000
-    )
-    gravity = GRAVITY * abs(unbalance_kg_mm) / 1000 if horizontal else 0.0
+    mass = sum(body.count * body.mass_kg for body in mechanism.bodies)
+    inertia = mechanism.inertia_kgm2 + sum(body.inertia_kgm2 for body in mechanism.bodies)
+    unbalance_kg_mm, couple_kg_mm2 = _unbalance(mechanism)
+    unbalance_kgm = abs(unbalance_kg_mm) / 1000
+    bearing_friction = mechanism.friction_coefficient * mass * GRAVITY * mechanism.bearing_diameter_mm / 2000
+    friction = mechanism.friction_torque_nm + bearing_friction
+    gravity = GRAVITY * unbalance_kgm if horizontal else 0.0
+
     goes_round = mechanism.kind == "rotary_table" or mechanism.move.angle_deg > LONGEST_DEG
     stations = _stations(mechanism.move) if goes_round and gravity > 1e-9 else 1
     advance = mechanism.move.angle_deg if stations < MOST_STATIONS else 360 / stations
     motion = repeated(sample(mechanism.move, stations), stations, advance)
     turned = np.radians(mechanism.start_angle_deg + motion.angle_deg)
-    angle = turned + cmath.phase(unbalance_kg_mm)
     accelerating = inertia * motion.acceleration_rad_s2
-    torque = accelerating + friction * motion.direction + gravity * np.cos(angle) + mechanism.constant_torque_nm
+    static = gravity * np.cos(turned + cmath.phase(unbalance_kg_mm)) + mechanism.constant_torque_nm
+    torque = accelerating + friction * motion.direction + static
 
-    load = None
-    if mass and horizontal:
-        height = sum(body.count * body.mass_kg * body.height_mm for body in bodies) / mass
-        load = ExternalLoad(radial_n=weight, radial_offset_mm=height)
-    elif mass:
-        load = ExternalLoad(axial_n=weight, axial_offset_mm=abs(unbalance_kg_mm) / mass)
+    weight = _weight(mechanism, mass, unbalance_kg_mm, horizontal)
     unbalanced = max(abs(unbalance_kg_mm), abs(couple_kg_mm2)) > BALANCED
     figures = MechanismFigures(
-        *(inertia, mass, motion.ramp_s, motion.top_speed_rpm, float(accelerating.max()), friction, gravity, load),
-        centrifugal_force_n=abs(unbalance_kg_mm) / 1000 * (motion.top_speed_rpm * RAD_PER_S) ** 2,
-        tangential_force_n=abs(unbalance_kg_mm) / 1000 * float(motion.acceleration_rad_s2.max()),
-        unbalance_kgm=abs(unbalance_kg_mm) / 1e3 * unbalanced,
-        couple_unbalance_kgm2=abs(couple_kg_mm2) / 1e6 * unbalanced,
+        inertia_kgm2=inertia,
+        mass_kg=mass,
+        ramp_s=motion.ramp_s,
+        top_speed_rpm=motion.top_speed_rpm,
+        acceleration_torque_nm=float(accelerating.max()),
+        friction_torque_nm=friction,
+        gravity_torque_nm=gravity,
+        external_load=weight,
+        centrifugal_force_n=unbalance_kgm * (motion.top_speed_rpm * RAD_PER_S) ** 2,
+        tangential_force_n=unbalance_kgm * float(motion.acceleration_rad_s2.max()),
+        unbalance_kgm=unbalance_kgm if unbalanced else 0.0,
+        couple_unbalance_kgm2=abs(couple_kg_mm2) / 1e6 if unbalanced else 0.0,
+        static_torque_nm=float(np.abs(static).max()),
     )
     cycle = replace(Cycle.from_samples(motion.time_s, motion.speed_rpm, torque), kind="mechanism")
-    if load and unbalanced:
+    if weight and unbalanced:
         repeats = stations > 1 or _stations(mechanism.move) == 1
-        radial, moment = _swing_loads(motion, turned if repeats else None, unbalance_kg_mm, couple_kg_mm2, load)
+        radial, moment = _swing_loads(motion, turned if repeats else None, unbalance_kg_mm, couple_kg_mm2, weight)
         cycle = cycle.with_loads(radial_n=radial, moment_nm=moment)
     return MechanismLoads(cycle, figures, findings=tuple(_findings(mechanism, figures, stations, horizontal)))
+
+
+def _unbalance(mechanism: Mechanism) -> tuple[complex, complex]:
+    """Returns Σ m·r in kg·mm and Σ m·r·h in kg·mm², with r as a complex number. A table's copies balance each other."""
+    unbalance = 0j
+    couple = 0j
+    for body in mechanism.bodies:
+        if body.count == 1 or mechanism.kind != "rotary_table":
+            product = cmath.rect(body.count * body.mass_kg * body.offset_mm, math.radians(body.angle_deg))
+            unbalance += product
+            couple += product * body.height_mm
+    return unbalance, couple
+
+
+def _weight(mechanism: Mechanism, mass_kg: float, unbalance_kg_mm: complex, horizontal: bool) -> ExternalLoad | None:
+    """Returns the bodies' weight as a load on the main bearing."""
+    if not mass_kg:
+        return None
+    if horizontal:
+        height = sum(body.count * body.mass_kg * body.height_mm for body in mechanism.bodies) / mass_kg
+        return ExternalLoad(radial_n=mass_kg * GRAVITY, radial_offset_mm=height)
+    return ExternalLoad(axial_n=mass_kg * GRAVITY, axial_offset_mm=abs(unbalance_kg_mm) / mass_kg)
 
 
 def with_stop_loads(
     stop: EmergencyStop, figures: MechanismFigures, steady: Iterable[ExternalLoad] = ()
 ) -> EmergencyStop:
-    """The stop, with what the unbalance and the `steady` loads put on the bearing in it, if that is more than it had.
+    """Returns the stop with what the unbalance and the `steady` loads put on the bearing, where that is more.
 
     Stopping from ω in the time t, each m·r pulls with √(ω⁴ + (ω/t)²). Source: derived here.
     """
@@ -176,9 +202,11 @@ def with_stop_loads(
         return stop
     speed = stop.speed_rpm * RAD_PER_S
     pull = math.hypot(speed**2, speed / stop.duration_s)
-    radial, moment = figures.unbalance_kgm * pull, figures.couple_unbalance_kgm2 * pull
+    radial = figures.unbalance_kgm * pull
+    moment = figures.couple_unbalance_kgm2 * pull
     for force, _, bending in map(at_flange, steady):
-        radial, moment = radial + force, moment + bending
+        radial += force
+        moment += bending
     return replace(
         stop, radial_n=max(radial, stop.radial_n or 0), flange_moment_nm=max(moment, stop.flange_moment_nm or 0)
     )
@@ -187,21 +215,23 @@ def with_stop_loads(
 def _swing_loads(
     motion: Motion, turned_rad: Array | None, unbalance_kg_mm: complex, couple_kg_mm2: complex, weight: ExternalLoad
 ) -> tuple[Array, Array]:
-    """What the motion adds to the weight's radial force (N) and moment about the flange (N·m), never below zero.
+    """Returns what the motion adds to the weight's radial force (N) and moment about the flange (N·m), at least 0.
 
     In the turning frame, as complex numbers, a mass m at r and height h pulls with m·r·(ω² − jα), at the lever h.
     That adds to the weight as a vector. Where the angle to gravity is not known, or the weight hangs behind the flange,
     the magnitudes add, which is the worst case. Source: derived here.
     """
     pull = (motion.speed_rpm * RAD_PER_S) ** 2 - 1j * motion.acceleration_rad_s2
-    force, moment = unbalance_kg_mm / 1e3 * pull, couple_kg_mm2 / 1e6 * pull
+    force = unbalance_kg_mm / 1e3 * pull
+    moment = couple_kg_mm2 / 1e6 * pull
     if weight.axial_n:
         # The flange may face up or down, so the weight's moment may have either sign.
         tipping = GRAVITY * unbalance_kg_mm / 1e3
         return np.abs(force), np.maximum(np.abs(moment + tipping), np.abs(moment - tipping)) - abs(tipping)
     if turned_rad is None or weight.radial_offset_mm < 0:
         return np.abs(force), np.abs(moment)
-    down, bending = -1j * np.exp(-1j * turned_rad), weight.radial_n * weight.radial_offset_mm / 1e3
+    down = -1j * np.exp(-1j * turned_rad)
+    bending = weight.radial_n * weight.radial_offset_mm / 1e3
     return (
         np.maximum(np.abs(force + weight.radial_n * down) - weight.radial_n, 0),
         np.maximum(np.abs(moment + bending * down) - bending, 0),
@@ -209,7 +239,7 @@ def _swing_loads(
 
 
 def _stations(move: Move) -> int:
-    """The moves after which a table is back at its first angle, or `MOST_STATIONS` if it takes more, or too long a way.
+    """Counts the moves after which a table is back at its first angle. It is `MOST_STATIONS` if that takes too long.
 
     >>> _stations(Move(90, 1)), _stations(Move(135, 1)), _stations(Move(720, 1)), _stations(Move(37, 1))
     (4, 8, 1, 36)
@@ -222,7 +252,9 @@ def _stations(move: Move) -> int:
 
 
 def _findings(mechanism: Mechanism, figures: MechanismFigures, stations: int, horizontal: bool) -> Iterator[Finding]:
-    move, load = mechanism.move, figures.external_load
+    """Yields what was assumed about a mechanism, and which of its inputs have no effect."""
+    move = mechanism.move
+    load = figures.external_load
     if move.speed_rpm and move.speed_rpm > figures.top_speed_rpm * (1 + 1e-9):
         yield Finding("triangular_move", "note", {"asked_rpm": move.speed_rpm, "peak_rpm": figures.top_speed_rpm})
     if figures.mass_kg and not figures.friction_torque_nm:

@@ -8,9 +8,8 @@ import numpy as np
 from rvselect.errors import InputError
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import Array
+from rvselect.mechanics.selection.duty import DEG_PER_S
 
-DEG_PER_S = 6.0
-"""In one rpm."""
 PHASE_STEPS = 200
 """In each ramp and in the cruise. A long move gets more, so that a step spans at most 20° in a ramp and 1° after it."""
 APEX = (0.5 - 1e-4, 0.5 + 1e-4)
@@ -51,7 +50,7 @@ class Motion:
 
 
 def ramp_time(move: Move) -> float:
-    """ta = t − θ/v, at most half the move: a speed too high to be reached gives a triangular move.
+    """Returns ta = t − θ/v, at most half the move: a speed too high to be reached gives a triangular move.
 
     Source: derived here.
 
@@ -79,6 +78,7 @@ def ramp_time(move: Move) -> float:
 
 
 def dwell_time(move: Move) -> float:
+    """Returns the rest after each move, in s."""
     if move.cycle_s is None:
         return move.dwell_s or 0.0
     if move.dwell_s is not None:
@@ -92,11 +92,13 @@ def dwell_time(move: Move) -> float:
 
 
 def sample(move: Move, repeats: int = 1) -> Motion:
-    """Each phase has a sample at both of its ends, so a jump in acceleration is kept as a jump.
+    """Samples one cycle of a move.
 
+    Each phase has a sample at both of its ends, so a jump in acceleration is kept as a jump.
     A cycle that will be repeated gets its share of the most samples.
     """
-    ramp, dwell = ramp_time(move), dwell_time(move)
+    ramp = ramp_time(move)
+    dwell = dwell_time(move)
     top = move.angle_deg / (move.time_s - ramp)
     share = MOST_STEPS // repeats
     steps = min(max(int(move.angle_deg / 20), PHASE_STEPS), share // (2 if move.returns else 1))
@@ -122,7 +124,7 @@ def sample(move: Move, repeats: int = 1) -> Motion:
 
 
 def repeated(motion: Motion, times: int, advance_deg: float) -> Motion:
-    """The cycle several times over, each starting `advance_deg` further on."""
+    """Returns the cycle several times over, each starting `advance_deg` further on."""
     turn = np.arange(times)[:, None]
     return replace(
         motion,
@@ -135,9 +137,10 @@ def repeated(motion: Motion, times: int, advance_deg: float) -> Motion:
 
 
 def _ramp_shape(u: Array, profile: str) -> tuple[Array, Array, Array]:
-    """Way, speed and acceleration of a ramp from speed 0 to 1 in time 1."""
+    """Returns the way, speed and acceleration of a ramp from speed 0 to 1 in time 1."""
     if profile == "trapezoid":
         return u**2 / 2, u, np.ones_like(u)
-    early, rest = u <= 0.5, 1 - u
+    early = u <= 0.5
+    rest = 1 - u
     way = np.where(early, 2 / 3 * u**3, u - 0.5 + 2 / 3 * rest**3)
     return way, np.where(early, 2 * u**2, 1 - 2 * rest**2), 4 * np.minimum(u, rest)

@@ -13,11 +13,13 @@ from rvselect.mechanics.selection.request import Request
 
 
 def select(request: Request, catalog: Catalog) -> Answer:
-    """Units that pass come first, by `rank_by`; then the incomplete ones; then the failures, nearest miss first.
+    """Rates every reducer of a catalog under a request, and recommends one.
+
+    Those that pass come first, by `rank_by`; then the incomplete ones; then the failures, nearest miss first.
 
     >>> from rvselect.mechanics.selection import Cycle
-    >>> unit = {"model": "A", "family": "rv", "rated_torque_nm": 490, "rated_speed_rpm": 15, "rated_life_h": 6000}
-    >>> answer = select(Request(Cycle.from_segments([1], [15], [490])), Catalog.from_rows([unit]))
+    >>> row = {"model": "A", "family": "rv", "rated_torque_nm": 490, "rated_speed_rpm": 15, "rated_life_h": 6000}
+    >>> answer = select(Request(Cycle.from_segments([1], [15], [490])), Catalog.from_rows([row]))
     >>> round(answer.candidates[0].life_h), answer.candidates[0].verdict, answer.recommended
     (6000, 'incomplete', None)
     """
@@ -27,7 +29,7 @@ def select(request: Request, catalog: Catalog) -> Answer:
 
 
 def mechanism_loads(mechanism: Mechanism) -> MechanismLoads:
-    """A mechanism's cycle, its figures and any warnings. Its weight, `figures.external_load`, is not in the cycle."""
+    """Returns a mechanism's cycle, figures and warnings. Its weight, `figures.external_load`, is not in the cycle."""
     from rvselect.wording.selection.findings import notices
 
     loads = simulate(mechanism)

@@ -17,7 +17,7 @@ RankBy = Literal["size", "rated_torque", "mass", "diameter", "life"]
 
 @dataclass(frozen=True)
 class EmergencyStop:
-    """An emergency stop. With no count, the unit must survive one. The count is checked with speed and duration."""
+    """An emergency stop. With no count, the reducer must survive one. The count is checked with speed and duration."""
 
     torque_nm: float
     speed_rpm: float | None = None
@@ -75,7 +75,7 @@ class Motor:
     """A motor, given by its first four figures, by a `model` of the catalog, or as a `search`; and how it is fitted.
 
     `reducer_efficiency` and `reducer_input_inertia_kgm2` go before the catalog's figures. The input stage lies between
-    motor and reducer: on all units, or on those of `input_stage_series`. A ratio of 1 means that there is none.
+    motor and reducer: on all reducers, or on those of `input_stage_series`. A ratio of 1 means that there is none.
     """
 
     max_speed_rpm: float | None = None
@@ -112,7 +112,7 @@ class Motor:
 
 @dataclass(frozen=True)
 class Filters:
-    """Which units a selection considers."""
+    """Which reducers a selection considers."""
 
     models: tuple[str, ...] = ()
     series: tuple[str, ...] = ()
@@ -127,7 +127,7 @@ class Filters:
 
 @dataclass(frozen=True)
 class Request:
-    """A cycle and the conditions that a unit must meet under it.
+    """A cycle and the conditions that a reducer must meet under it.
 
     The external loads, and those that the cycle carries, are taken to act together, in the same direction.
     """

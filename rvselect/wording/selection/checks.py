@@ -1,294 +1,359 @@
 """The words of each check: its title, its formula with the numbers put in, its note and its remedy."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from functools import reduce
 
-from rvselect.mechanics.notation import figure
+from rvselect.mechanics.notation import figure, percent
 from rvselect.mechanics.records import FULL, Check, Status
+from rvselect.mechanics.selection.answer import Skipped
+from rvselect.mechanics.selection.assessment import Assessment
 from rvselect.mechanics.selection.checks.precision import RIGIDITY
 from rvselect.mechanics.selection.checks.rule import Case, Outcome
 from rvselect.mechanics.selection.formulas import LOST_MOTION_SHARE, RAD_PER_ARCMIN, TWIST_CURVE
-from rvselect.mechanics.selection.ratings import Index
-from rvselect.wording.selection.numbers import Reading, compared, finite, term
+from rvselect.mechanics.selection.ratings import Index, Row
+from rvselect.wording.selection.motor_checks import MOTOR_WORDS
+from rvselect.wording.selection.reading import Need, Reading, Words, compared, finite, rating_names, term
 
-NO_TORQUE = "The duty has no torque."
-LIFE_NOTES = {
-    "rv": "L10 life in elapsed hours: one unit in ten fails sooner.",
-    "strain_wave": "L10 life of the wave generator in elapsed hours. The output bearing has a life of its own.",
-}
-STOP_FORMULAS = {
-    "rv": "775·(Ts2/Tem)^(10/3)/(pins·Nem/60·tem) = 775·({momentary_torque_nm}/{T})^(10/3)/({pins}·{N}/60·{t})",
-    "strain_wave": "min(10⁴, 10⁴/(2·i·Nem/60·tem)) = min(10⁴, 10⁴/(2·{ratios}·{N}/60·{t}))",
-}
+STOP = Need("emergency stop", "emergency_stop")
+BEARING_LOAD = Need("main bearing", "external_load")
 OF_BEARING_LOADS = frozenset(
     {"tilt", "moment", "emergency_moment", "thrust", "radial", "bearing_life", "bearing_static"}
 )
 
 
-@dataclass(frozen=True)
-class Words:
-    title: str
-    unit: str
-    formula: Callable[[Reading], str]
-    remedy: Callable[[Reading], str]
-    """What would have to change for a unit that fails."""
-    note: Callable[[Reading], str] | None = None
-
-
-def write_checks(case: Case, outcome: Outcome, units: Index) -> list[Check | None]:
-    """One check for each of the units, or None where it does not apply. Most of an answer's time is spent here."""
-    words, checks = WORDS[outcome.name], list[Check | None]()
-    applies = [True] * units.size if outcome.applies is None else outcome.applies[units].tolist()
+def write_checks(case: Case, outcome: Outcome, reducers: Index) -> list[Check | None]:
+    """Writes one check for each of the reducers, or None where it does not apply. An answer spends most time here."""
+    applies = [True] * reducers.size if outcome.applies is None else outcome.applies[reducers].tolist()
     if not any(applies):
-        return [None] * units.size
-    figures = finite(outcome.value, units), finite(outcome.limit, units), outcome.utilisation[units].tolist()
-    for unit, applied, value, limit, used in zip(units.tolist(), applies, *figures, strict=True):
+        return [None] * reducers.size
+    words = WORDS[outcome.name]
+    passing = case.passing_share(outcome)
+    figures = (finite(outcome.value, reducers), finite(outcome.limit, reducers), outcome.utilisation[reducers].tolist())
+    checks: list[Check | None] = []
+    for reducer, applied, value, limit, used in zip(reducers.tolist(), applies, *figures, strict=True):
         if not applied:
             checks.append(None)
             continue
-        reading = Reading(case, outcome, unit, value, limit)
-        status: Status = "pass" if used <= FULL else "fail" if used > FULL else "unknown"
-        note = (status == "unknown" and _why_unknown(reading)) or (words.note(reading) if words.note else "")
-        shown, formula = used if outcome.decides and used < math.inf else None, words.formula(reading)
+        reading = Reading(case, outcome, reducer, value, limit)
+        note = words.note(reading) if words.note else ""
+        status: Status = "pass"
+        if math.isnan(used):
+            status = "unknown"
+            note = _why_unknown(reading) or note
+        elif used / passing > FULL:
+            status = "fail"
+            if used <= FULL:
+                note = f"The margin asked for allows {percent(passing)} of the limit. {note}".rstrip()
+        shown = used if outcome.decides and used < math.inf else None
+        formula = words.formula(reading)
         checks.append(Check(outcome.name, words.title, value, limit, words.unit, shown, status, formula, note))
     return checks
 
 
-def write_remedy(case: Case, outcome: Outcome, unit: int, check: Check) -> str:
-    return WORDS[outcome.name].remedy(Reading(case, outcome, unit, check.value, check.limit))
+def write_remedy(case: Case, reducer: int, outcome: Outcome, check: Check) -> str:
+    """Writes what would have to change for a check that does not pass."""
+    if check.status == "fail" or check.name == "centre_gear":
+        return WORDS[check.name].remedy(Reading(case, outcome, reducer, check.value, check.limit))
+    if check.name in OF_BEARING_LOADS and not case.request.bearing_loads_known:
+        return "Give the loads on its main bearing as the external load."
+    return f"Settle the {check.title.lower()} with the maker. {check.note}"
 
 
-def _why_unknown(r: Reading) -> str:
-    row = r.case.catalog.rows[r.unit]
-    if missing := [rating for rating in r.outcome.ratings_of(r.unit) if row.get(rating) in (None, "", [], ())]:
-        return f"The catalog gives no {', '.join(missing)}."
-    if r.outcome.name in OF_BEARING_LOADS and not r.case.request.bearing_loads_known:
+def skipped_checks(assessment: Assessment) -> tuple[Skipped, ...]:
+    """Lists the checks that did not run for want of input, by the input that each lacks first."""
+    by_need: dict[Need, list[str]] = {}
+    for name, words in WORDS.items():
+        outcome = assessment.outcomes.get(name)
+        if outcome is None or not outcome.decides:
+            need = next((need for need in words.needs if not _is_given(assessment, need)), None)
+            if need:
+                by_need.setdefault(need, []).append(name)
+    return tuple(Skipped(need.title, tuple(names), need.field) for need, names in by_need.items())
+
+
+def _is_given(assessment: Assessment, need: Need) -> bool:
+    """Tells whether a request has a field. A mechanism or a cycle can give the bearing its load too."""
+    if need is BEARING_LOAD:
+        return "moment" in assessment.outcomes
+    return reduce(getattr, need.field.split("."), assessment.case.request) is not None
+
+
+def _why_unknown(reading: Reading) -> str:
+    """Writes which rating or load a check lacks, or nothing if its own note says why it is unknown."""
+    case = reading.case
+    outcome = reading.outcome
+    if missing := _missing(case.catalog.rows[reading.reducer], outcome.ratings_of(reading.reducer)):
+        return f"The catalog gives no {missing}."
+    if case.match and not case.match.drives.fitting.is_typed:
+        motor = case.match.motor_of(reading.reducer)
+        if missing := _missing(motor, outcome.motor_ratings):
+            return f"The catalog gives no {missing} for the motor {motor['model']}."
+    if outcome.name in OF_BEARING_LOADS and not case.request.bearing_loads_known:
         return "The loads on the bearing are not known."
     return ""
 
 
-def _within(title: str, symbol: str, unit: str, note: Callable[[Reading], str] | None = None) -> Words:
-    return Words(
-        title,
-        unit,
-        lambda r: f"{symbol} = {compared(r.value, r.limit, unit)}",
-        lambda r: f"Lower the {title.lower()} from {term(r.value)} to {term(r.limit)} {unit}.",
-        note,
-    )
+def _missing(row: Row, ratings: Sequence[str]) -> str:
+    return rating_names(rating for rating in ratings if row.get(rating) in (None, "", [], ()))
 
 
-def _play(title: str) -> Words:
+def _within(title: str, symbol: str, unit: str, *needs: Need, note: Callable[[Reading], str] | None = None) -> Words:
+    """Returns the words of a check that keeps one figure within one rating."""
+
+    def remedy(reading: Reading) -> str:
+        allowed = reading.limit and reading.limit * reading.passing_share
+        return f"Lower the {title.lower()} from {term(reading.value)} to {term(allowed)} {unit}."
+
+    return Words(title, unit, lambda reading: f"{symbol} = {reading.against(unit)}", remedy, note, needs=needs)
+
+
+def _play(title: str, field: str) -> Words:
+    """Returns the words of a check of a rated play against the user's limit."""
     name = title.lower()
     return Words(
-        title,
-        "arcmin",
-        lambda r: f"rated {name} = {r.against('′')}",
-        lambda r: f"Accept a {name} of {figure(r.value)}′.",
+        title=title,
+        unit="arcmin",
+        formula=lambda reading: f"rated {name} = {reading.against('′')}",
+        remedy=lambda reading: f"Accept a {name} of {figure(reading.value)}′.",
+        needs=(Need(name, field),),
     )
 
 
-def _life(r: Reading) -> str:
-    power, torque = r.case.catalog.family(r.unit).exponent_text, figure(r.case.mean_torque_nm.item(r.unit), 5)
-    speeds = f"{r.rating('rated_speed_rpm')}/{figure(r.case.duty.mean_speed_rpm, 5)}"
+def _life(reading: Reading) -> str:
+    case = reading.case
+    power = case.catalog.family(reading.reducer).exponent_text
+    speeds = f"{reading.rating('rated_speed_rpm')}/{figure(case.duty.mean_speed_rpm, 5)}"
+    torques = f"{reading.rating('rated_torque_nm')}/{figure(case.mean_torque_nm.item(reading.reducer), 5)}"
     return (
-        f"Lh = L0·(N0/Nm)·(T0/Tm)^{power} = {r.rating('rated_life_h')}·({speeds})"
-        f"·({r.rating('rated_torque_nm')}/{torque})^{power} = {r.hours('torque')}"
+        f"Lh = L0·(N0/Nm)·(T0/Tm)^{power} = {reading.rating('rated_life_h')}·({speeds})·({torques})^{power}"
+        f" = {reading.hours('torque')}"
     )
 
 
-def _life_remedy(r: Reading) -> str:
-    share, speed = 1 / r.outcome.utilisation.item(r.unit), r.case.duty.mean_speed_rpm
-    torque = r.case.mean_torque_nm.item(r.unit)
-    lower = torque * share ** (1 / r.case.catalog.family(r.unit).life_exponent)
+def _life_note(reading: Reading) -> str:
+    if not reading.case.duty.peak_torque_nm:
+        return "The duty has no torque."
+    if part := reading.case.catalog.family(reading.reducer).life_part:
+        return f"L10 life of the {part} in elapsed hours. The output bearing has a life of its own."
+    return "L10 life in elapsed hours: one unit in ten fails sooner."
+
+
+def _acceptable_hours(reading: Reading) -> str:
+    """Writes the longest required life that would pass, with the margin."""
+    return f"{figure(reading.value and reading.value * reading.passing_share)} h"
+
+
+def _life_remedy(reading: Reading) -> str:
+    case = reading.case
+    speed = case.duty.mean_speed_rpm
+    torque = case.mean_torque_nm.item(reading.reducer)
+    lower = torque / reading.excess ** (1 / case.catalog.family(reading.reducer).life_exponent)
     return (
-        f"Lower the mean torque from {figure(torque)} to {figure(lower)} N·m, "
-        f"or the mean speed from {figure(speed)} to {figure(speed * share)} rpm, or accept {figure(r.value)} h."
+        f"Lower the mean torque from {figure(torque)} to {figure(lower)} N·m, or the mean speed from {figure(speed)} "
+        f"to {figure(speed / reading.excess)} rpm, or accept {_acceptable_hours(reading)}."
     )
 
 
-def _stops(r: Reading) -> str:
-    stop, family = r.case.request.emergency_stop, r.case.catalog.family(r.unit)
+def _stops(reading: Reading) -> str:
+    stop = reading.case.request.emergency_stop
     assert stop is not None
-    ratings = {rating: r.rating(rating) for rating in family.stops.ratings}
-    steps = STOP_FORMULAS[family.name].format(
+    rule = reading.case.catalog.family(reading.reducer).stops
+    ratings = {rating: reading.rating(rating) for rating in rule.ratings}
+    steps = rule.formula.format(
         T=figure(stop.torque_nm), N=figure(stop.speed_rpm), t=figure(stop.duration_s), **ratings
     )
-    return f"Cem = {steps} = {compared(r.limit, r.value, '', True)}"
+    return f"Cem = {steps} = {compared(reading.limit, reading.value, '', True)}"
 
 
-def _stops_note(r: Reading) -> str:
-    stop = r.case.request.emergency_stop
+def _stops_note(reading: Reading) -> str:
+    stop = reading.case.request.emergency_stop
     return "No count is given, so the unit must survive one stop." if stop and stop.count is None else ""
 
 
-def _moments(r: Reading, arm: str) -> tuple[str, str]:
-    """The sum of the moments in N·mm, in symbols and in numbers."""
-    load = r.outcome.terms["load"]
+def _stops_remedy(reading: Reading) -> str:
+    most = math.floor((reading.limit or 0) * reading.passing_share)
+    return f"Allow at most {term(most)} emergency stops, or make them slower or shorter."
+
+
+def _stop_moment_note(reading: Reading) -> str:
+    if reading["stands_in"]:
+        return "The catalog gives no momentary moment, so the allowable moment is the limit."
+    return ""
+
+
+def _moments(reading: Reading, arm: str) -> tuple[str, str]:
+    """Writes the sum of the moments in N·mm, in symbols and in numbers."""
+    load = reading.outcome.terms["load"]
     symbols = f"W1·{arm} + W2·l3"
-    numbers = (
-        f"{figure(load.radial)}·{term(getattr(load, arm).item(r.unit), 5)} + {figure(load.axial)}·{figure(load.l3)}"
-    )
-    if not r.case.request.bearing_loads_known and r.value is None:
+    if not reading.case.request.bearing_loads_known and reading.value is None:
         return symbols, "?"
+    lever = term(getattr(load, arm).item(reading.reducer), 5)
+    numbers = f"{figure(load.radial)}·{lever} + {figure(load.axial)}·{figure(load.l3)}"
     if load.extra_moment:
         return f"{symbols} + 1000·M", f"{numbers} + 1000·{figure(load.extra_moment)}"
     return symbols, numbers
 
 
-def _tilt(r: Reading) -> str:
-    symbols, numbers = _moments(r, "l1")
-    result = r.against("′") if r.outcome.decides else f"{figure(r.value)}′"
-    return f"θ = ({symbols})/(1000·Mt) = ({numbers})/(1000·{r.rating('moment_rigidity_nm_per_arcmin')}) = {result}"
+def _tilt(reading: Reading) -> str:
+    symbols, numbers = _moments(reading, "l1")
+    rigidity = reading.rating("moment_rigidity_nm_per_arcmin")
+    result = reading.against("′") if reading.outcome.decides else f"{figure(reading.value)}′"
+    return f"θ = ({symbols})/(1000·Mt) = ({numbers})/(1000·{rigidity}) = {result}"
 
 
-def _moment(r: Reading) -> str:
-    symbols, numbers = _moments(r, "l2")
-    return f"Mc = ({symbols})/1000 = ({numbers})/1000 = {r.against('N·m')}"
+def _moment(reading: Reading) -> str:
+    symbols, numbers = _moments(reading, "l2")
+    return f"Mc = ({symbols})/1000 = ({numbers})/1000 = {reading.against('N·m')}"
 
 
-def _moment_note(r: Reading) -> str:
-    if r["doubtful"]:
+def _moment_note(reading: Reading) -> str:
+    if reading["doubtful"]:
         return "Moment and thrust are both high, and the catalog does not say whether they may act together."
-    if r.limit is not None and r.limit < (whole := r.number("allowable_moment_nm")):
+    whole = reading.number("allowable_moment_nm")
+    if reading.limit is not None and reading.limit < whole:
         return f"The thrust lowers the allowable moment from {figure(whole)} N·m."
     return ""
 
 
-def _radial_equivalent(r: Reading) -> str:
-    return f"{figure(r['radial'])} + 2000·{term(r['moment'])}/{r.rating('bearing_pitch_diameter_mm')}"
+def _moment_remedy(reading: Reading) -> str:
+    allowed = reading.limit and reading.limit * reading.passing_share
+    return f"Lower the moment from {figure(reading.value)} to {figure(allowed)} N·m, by less force or offset."
 
 
-def _bearing_life(r: Reading) -> str:
-    power = {3.0: "3", 10 / 3: "(10/3)"}.get(r.number("bearing_kind"), "?")
-    q, axial, load = _radial_equivalent(r), figure(r["axial"]), term(r["load"])
-    if r["by_thrust"]:
-        steps = f"0.67·(Fr + 2000·M/dp + Fa) = 0.67·({q} + {axial})"
+def _radial_equivalent(reading: Reading) -> str:
+    return f"{figure(reading['radial'])} + 2000·{term(reading['moment'])}/{reading.rating('bearing_pitch_diameter_mm')}"
+
+
+def _bearing_life(reading: Reading) -> str:
+    power = {3.0: "3", 10 / 3: "(10/3)"}.get(reading.number("bearing_kind"), "?")
+    radial = _radial_equivalent(reading)
+    axial = figure(reading["axial"])
+    load = term(reading["load"])
+    if reading["by_thrust"]:
+        steps = f"0.67·(Fr + 2000·M/dp + Fa) = 0.67·({radial} + {axial})"
     else:
-        steps = f"Fr + 2000·M/dp + 0.45·Fa = {q} + 0.45·{axial}"
+        steps = f"Fr + 2000·M/dp + 0.45·Fa = {radial} + 0.45·{axial}"
     return (
         f"Pc = {steps} = {load} N; L10 = 10⁶/(60·Nm)·(C/(fw·Pc))^{power} = "
-        f"10⁶/(60·{figure(r.case.duty.mean_speed_rpm, 5)})·({r.rating('bearing_dynamic_rating_n')}/"
-        f"({figure(r.case.request.bearing_load_factor)}·{load}))^{power} = {r.hours('load')}"
+        f"10⁶/(60·{figure(reading.case.duty.mean_speed_rpm, 5)})·({reading.rating('bearing_dynamic_rating_n')}/"
+        f"({figure(reading.case.request.bearing_load_factor)}·{load}))^{power} = {reading.hours('load')}"
     )
 
 
-def _bearing_life_remedy(r: Reading) -> str:
-    share = r.outcome.utilisation.item(r.unit) ** (-1 / r.number("bearing_kind"))
-    return f"Lower the bearing's loads to {figure(100 * share, 3)} % of what they are, or accept {figure(r.value)} h."
+def _bearing_life_remedy(reading: Reading) -> str:
+    share = figure(100 * reading.excess ** (-1 / reading.number("bearing_kind")), 3)
+    return f"Lower the bearing's loads to {share} % of what they are, or accept {_acceptable_hours(reading)}."
 
 
-def _bearing_static(r: Reading) -> str:
-    numbers = f"{r.rating('bearing_static_rating_n')}/({_radial_equivalent(r)} + 0.44·{figure(r['axial'])})"
-    return f"fs = C0/(Fr + 2000·M/dp + 0.44·Fa) = {numbers} = {r.against('', True)}"
+def _bearing_static(reading: Reading) -> str:
+    load = f"{_radial_equivalent(reading)} + 0.44·{figure(reading['axial'])}"
+    numbers = f"{reading.rating('bearing_static_rating_n')}/({load})"
+    return f"fs = C0/(Fr + 2000·M/dp + 0.44·Fa) = {numbers} = {reading.against('', True)}"
 
 
-def _windup(r: Reading) -> str:
-    torque = r.case.duty.peak_torque_nm
-    knee, lost, peak = LOST_MOTION_SHARE * r.number("rated_torque_nm"), r.rating("lost_motion_arcmin"), figure(torque)
-    k1, t1, k2, t2, k3 = map(r.rating, TWIST_CURVE)
-    if torque <= r.number("twist_torque_1_nm"):
+def _windup(reading: Reading) -> str:
+    torque = reading.case.duty.peak_torque_nm
+    peak = figure(torque)
+    knee = LOST_MOTION_SHARE * reading.number("rated_torque_nm")
+    lost = reading.rating("lost_motion_arcmin")
+    k1, t1, k2, t2, k3 = map(reading.rating, TWIST_CURVE)
+    if torque <= reading.number("twist_torque_1_nm"):
         steps = f"T/K1 = {peak}/{k1}"
-    elif torque <= r.number("twist_torque_2_nm"):
+    elif torque <= reading.number("twist_torque_2_nm"):
         steps = f"T1/K1 + (T − T1)/K2 = {t1}/{k1} + ({peak} − {t1})/{k2}"
-    elif torque > r.number("twist_torque_1_nm"):
+    elif torque > reading.number("twist_torque_1_nm"):
         steps = f"T1/K1 + (T2 − T1)/K2 + (T − T2)/K3 = {t1}/{k1} + ({t2} − {t1})/{k2} + ({peak} − {t2})/{k3}"
     elif torque <= knee:
         steps = f"T/TL·LM/2 = {peak}/{term(knee)}·{lost}/2"
     else:
         steps = f"LM/2 + (T − TL)/K = {lost}/2 + ({peak} − {term(knee)})/{k1}"
-    return f"φ = {steps} = {r.against('′')}"
+    return f"φ = {steps} = {reading.against('′')}"
 
 
-def _resonance(r: Reading) -> str:
-    numbers = f"{r.rating(RIGIDITY)}·{figure(1 / RAD_PER_ARCMIN, 5)}/{figure(r.case.request.load_inertia_kgm2)}"
-    return f"f = √(K/J)/2π = √({numbers})/2π = {r.against('Hz', True)}"
+def _resonance(reading: Reading) -> str:
+    inertia = figure(reading.case.request.load_inertia_kgm2)
+    numbers = f"{reading.rating(RIGIDITY)}·{figure(1 / RAD_PER_ARCMIN, 5)}/{inertia}"
+    return f"f = √(K/J)/2π = √({numbers})/2π = {reading.against('Hz', True)}"
 
 
-def _resonance_remedy(r: Reading) -> str:
-    inertia = r.case.request.load_inertia_kgm2 or 0.0
-    lower = inertia / r.outcome.utilisation.item(r.unit) ** 2
-    return f"Lower the load's inertia from {figure(inertia)} to {figure(lower)} kg·m², or accept {figure(r.value)} Hz."
-
-
-def _drive(r: Reading, name: str) -> float | None:
-    value = getattr(r.case.drives, name).item(r.unit)
-    return value if math.isfinite(value) else None
-
-
-def _motor_speed(r: Reading) -> str:
-    numbers = f"{figure(r.case.duty.peak_speed_rpm)}·{term(_drive(r, 'total_ratio'), 6)}"
-    return f"n = max |N|·i = {numbers} = {r.against('rpm')}"
-
-
-def _motor_torque(r: Reading) -> str:
-    servo = r.case.request.motor
-    assert servo is not None
-    return (
-        "max(T/(i·η), T/i + Tf) driving, T/i holding or max(T·η/i, Tf) braking, + J·i·α, with "
-        f"i = {term(_drive(r, 'total_ratio'), 6)}, η = {figure(_drive(r, 'efficiency'))}, "
-        f"Tf = {figure(_drive(r, 'no_load_nm'))} N·m, J = {figure(_drive(r, 'inertia_kgm2'))} kg·m²: "
-        f"peak {compared(_drive(r, 'peak_torque_nm'), servo.peak_torque_nm, 'N·m')}, "
-        f"RMS {compared(_drive(r, 'rms_torque_nm'), servo.rated_torque_nm, 'N·m')}"
-    )
-
-
-def _motor_remedy(r: Reading) -> str:
-    peak, rms = figure(_drive(r, "peak_torque_nm")), figure(_drive(r, "rms_torque_nm"))
-    return f"Use a motor with {peak} N·m peak and {rms} N·m rated torque."
+def _resonance_remedy(reading: Reading) -> str:
+    inertia = reading.case.request.load_inertia_kgm2 or 0.0
+    lower = figure(inertia / reading.excess**2)
+    return f"Lower the load's inertia from {figure(inertia)} to {lower} kg·m², or accept {figure(reading.value)} Hz."
 
 
 WORDS = {
-    "life": Words(
-        *("Life", "h", _life, _life_remedy),
-        lambda r: LIFE_NOTES[r.case.catalog.family(r.unit).name] if r.case.duty.peak_torque_nm else NO_TORQUE,
-    ),
+    "life": Words("Life", "h", _life, _life_remedy, _life_note, at_least=True),
     "mean_torque": _within("Mean torque", "Tm", "N·m"),
     "start_stop_torque": _within("Start/stop torque", "max |T|", "N·m"),
     "peak_speed": _within("Peak speed", "max |N|", "rpm"),
     "mean_speed": _within("Mean speed", "Nm = Σt·N/Σt", "rpm"),
-    "emergency_torque": _within("Emergency torque", "Tem", "N·m"),
+    "emergency_torque": _within("Emergency torque", "Tem", "N·m", STOP),
     "emergency_moment": _within(
-        *("Emergency moment", "Mem", "N·m"),
-        lambda r: "The catalog gives no momentary moment, so the allowable moment is the limit." * r["stands_in"],
+        "Emergency moment",
+        "Mem",
+        "N·m",
+        STOP,
+        Need("moment in an emergency stop", "emergency_stop.moment_nm"),
+        note=_stop_moment_note,
     ),
     "emergency_count": Words(
-        *("Emergency stops", "stops", _stops),
-        lambda r: f"Allow at most {term(math.floor(r.limit or 0))} emergency stops, or make them slower or shorter.",
-        _stops_note,
+        title="Emergency stops",
+        unit="stops",
+        formula=_stops,
+        remedy=_stops_remedy,
+        note=_stops_note,
+        needs=(STOP, Need("number of emergency stops", "emergency_stop.speed_rpm")),
     ),
-    "tilt": Words(
-        *("Tilt", "arcmin", _tilt),
-        lambda r: f"Accept a tilt of {figure(r.value)}′, or lower the external loads or their offsets.",
-        lambda r: "" if r.outcome.decides else "No limit is given, so the tilt is only reported.",
-    ),
-    "moment": Words(
-        *("Moment", "N·m", _moment),
-        lambda r: f"Lower the moment from {figure(r.value)} to {figure(r.limit)} N·m, by less force or offset.",
-        _moment_note,
-    ),
-    "thrust": _within("Thrust", "W2", "N"),
-    "radial": _within("Radial load", "W1", "N"),
+    "moment": Words("Moment", "N·m", _moment, _moment_remedy, _moment_note, needs=(BEARING_LOAD,)),
+    "thrust": _within("Thrust", "W2", "N", BEARING_LOAD),
+    "radial": _within("Radial load", "W1", "N", BEARING_LOAD),
     "bearing_life": Words(
-        *("Bearing life", "h", _bearing_life, _bearing_life_remedy),
-        lambda r: "L10 life of the output bearing in elapsed hours, under the mean of each load.",
+        title="Bearing life",
+        unit="h",
+        formula=_bearing_life,
+        remedy=_bearing_life_remedy,
+        note=lambda reading: "L10 life of the output bearing in elapsed hours, under the mean of each load.",
+        at_least=True,
+        needs=(BEARING_LOAD,),
     ),
     "bearing_static": Words(
-        *("Bearing static safety", "", _bearing_static),
-        lambda r: f"Lower the bearing's peak loads, or accept a static safety of {figure(r.value, 3)}.",
+        title="Bearing static safety",
+        unit="",
+        formula=_bearing_static,
+        remedy=lambda reading: (
+            f"Lower the bearing's peak loads, or accept a static safety of {figure(reading.value, 3)}."
+        ),
+        at_least=True,
+        needs=(BEARING_LOAD,),
+    ),
+    "tilt": Words(
+        title="Tilt",
+        unit="arcmin",
+        formula=_tilt,
+        remedy=lambda reading: (
+            f"Accept a tilt of {figure(reading.value)}′, or lower the external loads or their offsets."
+        ),
+        note=lambda reading: "" if reading.outcome.decides else "No limit is given, so the tilt is only reported.",
+        needs=(Need("tilt", "max_tilt_arcmin"), BEARING_LOAD),
     ),
     "windup": Words(
-        "Windup", "arcmin", _windup, lambda r: f"Accept a windup of {figure(r.value)}′, or lower the peak torque."
+        title="Windup",
+        unit="arcmin",
+        formula=_windup,
+        remedy=lambda reading: f"Accept a windup of {figure(reading.value)}′, or lower the peak torque.",
+        needs=(Need("windup", "max_windup_arcmin"),),
     ),
-    "resonance": Words("Resonance", "Hz", _resonance, _resonance_remedy),
-    "backlash": _play("Backlash"),
-    "lost_motion": _play("Lost motion"),
-    "motor_speed": Words(
-        *("Motor speed", "rpm", _motor_speed),
-        lambda r: f"Use a motor that reaches {figure(r.value)} rpm, or lower the peak speed.",
+    "resonance": Words(
+        title="Resonance",
+        unit="Hz",
+        formula=_resonance,
+        remedy=_resonance_remedy,
+        at_least=True,
+        needs=(Need("resonance", "min_frequency_hz"),),
     ),
-    "motor_torque": Words(
-        *("Motor torque", "N·m", _motor_torque, _motor_remedy),
-        lambda r: f"The {'RMS' if r['by_rms'] else 'peak'} torque is nearer its limit.",
-    ),
+    "backlash": _play("Backlash", "max_backlash_arcmin"),
+    "lost_motion": _play("Lost motion", "max_lost_motion_arcmin"),
+    **MOTOR_WORDS,
 }

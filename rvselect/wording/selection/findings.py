@@ -1,10 +1,49 @@
 """The sentence of each finding of a selection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from rvselect.mechanics.notation import figure, percent
 from rvselect.mechanics.records import Finding, Notice
 from rvselect.wording.findings import Sentences, worded
+from rvselect.wording.selection.checks import WORDS
+from rvselect.wording.selection.motor_checks import ASSUMED_CURVE, centre_gears
+from rvselect.wording.selection.reading import rating_names
+
+
+def _small_swing(least_deg: float, swing_deg: float | None = None, share: float | None = None) -> str:
+    if share is None:
+        statement = f"The swing is only {figure(swing_deg, 3)}°."
+    else:
+        statement = f"Small swings make up {percent(share)} of the travel."
+    return f"{statement} Under {least_deg}°, poor lubrication shortens the life: ask the maker."
+
+
+def _stop_torque_low(given_nm: float, needed_nm: float, static_nm: float) -> str:
+    if static_nm == needed_nm:
+        cause = "Holding the load against gravity alone"
+    elif static_nm > 0.001 * needed_nm:
+        cause = f"Stopping the load's inertia from that speed in that time, against {figure(static_nm)} N·m of gravity,"
+    else:
+        cause = "Stopping the load's inertia from that speed in that time"
+    return (
+        f"{cause} takes {figure(needed_nm)} N·m, more than the emergency stop's {figure(given_nm)} N·m. "
+        "The checks use the torque that was given."
+    )
+
+
+def _centre_gear_missing(model: str, span: tuple[float, float] | None) -> tuple[str, str]:
+    outcome = f"{centre_gears(span)} would work" if span else "No centre gear ratio from 1 to 6 would work"
+    return (
+        f"The ratio of {model} leaves out the centre gear stage. {outcome} with this motor.",
+        "Give that stage as `motor.input_stage_ratio`.",
+    )
+
+
+def _half_filled_entries(models: Sequence[str], count: int) -> str:
+    others = f" and {count - len(models)} more" if count > len(models) else ""
+    return f"The catalog gives too few ratings to judge {', '.join(models)}{others}."
+
 
 SENTENCES: Sentences = {
     # The duty and the request
@@ -16,11 +55,11 @@ SENTENCES: Sentences = {
         "Check the torque's column or values.",
     ),
     "no_torque_in_motion": "The cycle has no torque while it moves, so fatigue sets no limit to the life.",
-    "small_swing": lambda swing_deg, least_deg: (
-        f"The swing is only {figure(swing_deg, 3)}°. Under {least_deg}°, poor lubrication shortens the life: "
-        "ask the maker."
+    "small_swing": _small_swing,
+    "bearing_loads_unknown": (
+        "The loads on the main bearing are not known, so its checks cannot pass.",
+        "Give them as this axis's `external_load`.",
     ),
-    "bearing_loads_unknown": "The loads on the main bearing are not known, so its checks cannot pass.",
     "tilt_unchecked": "Tilt is not checked, because the request has a tilt limit but no external load.",
     "bearing_factors_unused": (
         "The bearing load factor and the least static safety have no effect, because the request has no external load."
@@ -28,15 +67,19 @@ SENTENCES: Sentences = {
     "radial_offset_missing": (
         "The radial force has no distance, so it is taken as zero. A longer arm raises moment and tilt."
     ),
-    "stop_torque_low": lambda given_nm, needed_nm: (
-        f"Stopping the load's inertia from that speed in that time takes {figure(needed_nm)} N·m, more than the "
-        f"emergency stop's {figure(given_nm)} N·m. The checks use the torque that was given."
-    ),
+    "stop_torque_low": _stop_torque_low,
     "stop_loads_unchecked": (
         "What the unbalanced load puts on the main bearing in an emergency stop is not checked.",
         "Give the stop's speed and time, or its moment.",
     ),
-    "size_unknown": lambda rating, units: f"Units left out because the catalog gives no {rating} for them: {units}.",
+    "size_unknown": lambda rating, reducers: (
+        f"Units left out because the catalog gives no {rating_names([rating])} for them: {reducers}."
+    ),
+    "ratio_not_offered": lambda ratio, nearest: (
+        f"No reducer that meets the other filters is made in the ratio {figure(ratio, 6)}. "
+        f"The nearest on offer: {' and '.join(figure(other, 6) for other in nearest)}."
+    ),
+    "half_filled_entries": _half_filled_entries,
     # A mechanism
     "triangular_move": lambda asked_rpm, peak_rpm: (
         f"The move is too short to reach {figure(asked_rpm)} rpm. It is taken as triangular, "
@@ -64,12 +107,25 @@ SENTENCES: Sentences = {
     "first_move_only": (
         "The unbalanced load does not return, so each move starts at another angle. Only the first is rated."
     ),
-    # A unit
+    # A reducer
+    "thin_margin": lambda model, check, margin: (
+        f"{model} passes with only {figure(100 * margin, 2)} % left on its {WORDS[check].title.lower()} check.",
+        "Give `min_margin` to ask for more.",
+    ),
+    "low_resonance": lambda model, hertz, least_hz: (
+        f"The load resonates on {model} at {figure(hertz, 3)} Hz. Under {least_hz} Hz an axis tends to ring, "
+        "and is slow to settle.",
+        "Give `min_frequency_hz` to ask for a stiffer unit.",
+    ),
+    "speed_limit_is_no_load": lambda model, speed_rpm, limit_rpm: (
+        f"The mean speed is {figure(speed_rpm)} rpm, and the {figure(limit_rpm)} rpm limit of {model} holds with no "
+        "load. Under load its housing must stay at or below 60 °C: ask the maker."
+    ),
     "unconfirmed_ratings": lambda model, ratings: (
-        f"The result for {model} rests on unconfirmed ratings: {', '.join(ratings)}. Check with the maker."
+        f"The result for {model} rests on unconfirmed ratings: {rating_names(ratings)}. Check with the maker."
     ),
     "unconfirmed_size": lambda model, ratings: (
-        f"{model} is filtered or ranked by unconfirmed figures: {', '.join(ratings)}."
+        f"{model} is filtered or ranked by unconfirmed figures: {rating_names(ratings)}."
     ),
     "bearing_covered_by_moment": lambda model: (
         f"The bearing load factor and the least static safety have no effect on {model}: "
@@ -77,7 +133,7 @@ SENTENCES: Sentences = {
     ),
     "peak_speed_missing": lambda model, used: (
         f"The fastest segment gives only its mean speed, which uses {percent(used)} of the speed limit of {model}.",
-        "Give its peak speed (peak_speed_rpm).",
+        "Give its peak speed as `peak_speed_rpm`.",
     ),
     "long_fast_run": lambda model, speed_rpm, limit_rpm: (
         f"The duty averages {figure(speed_rpm)} rpm over ten minutes, above the mean speed limit of {model}, "
@@ -101,7 +157,42 @@ SENTENCES: Sentences = {
         f"The headroom ends where the {title.lower()} check becomes unknown, not where it fails. "
         "The maker may allow more."
     ),
+    "headroom_other_ratio": lambda ratio, others: (
+        f"Some of this headroom needs the ratio {' or '.join(figure(other, 6) for other in others)} "
+        f"in place of {figure(ratio, 6)}.",
+        "Give `filters.ratio` for the headroom at one ratio.",
+    ),
     # A motor
+    "motors_left_out": lambda rating, motors: (
+        f"Motors left out because the catalog gives no {rating_names([rating])} for them: {motors}."
+    ),
+    "unconfirmed_motor_ratings": lambda motor, ratings: (
+        f"The result rests on unconfirmed ratings of the motor {motor}: {rating_names(ratings)}. Check with the maker."
+    ),
+    "motor_curve_assumed": f"{ASSUMED_CURVE} Check it against the maker's curve for your supply voltage.",
+    "motor_curve_unchecked": lambda model, torque_nm: (
+        f"On {model} the motor needs {figure(torque_nm)} N·m above half of its top speed, which is more than its "
+        "rated torque. Most motors cannot give their peak torque there, and that is not checked.",
+        "Give `motor.rated_speed_rpm` or `motor.peak_curve`.",
+    ),
+    "high_inertia_ratio": lambda model, inertia_ratio, usual: (
+        f"On {model} the load has {figure(inertia_ratio, 3)} times the motor's inertia. "
+        f"Above {figure(usual)} times, a servo is hard to tune.",
+        "Give `motor.max_inertia_ratio` to set a limit.",
+    ),
+    "inertia_ratio_unchecked": (
+        "The inertia ratio has a limit but is not checked, because the load's inertia is not known.",
+        "Give `load_inertia_kgm2`.",
+    ),
+    "brake_load_assumed": "The duty never shows the load at rest, so the brake is checked against its peak torque.",
+    "brake_mass_left_out": lambda motor: f"The catalog's mass of {motor} is without its brake.",
+    "brake_inertia_unknown": lambda motor: (
+        f"The catalog gives no inertia with a brake for {motor}, so its torque in a ramp is understated."
+    ),
+    "torque_limit_too_low": lambda model, limit_nm, needed_nm: (
+        f"The duty needs {figure(needed_nm)} N·m of the motor, more than the limit of {figure(limit_nm)} N·m that "
+        f"protects {model}. No one limit in the drive serves both."
+    ),
     "acceleration_estimated": (
         "The motor's acceleration is estimated from the segments: one whose speed lies between its neighbours', "
         "or below its own peak speed, counts as a ramp, and any other as steady.",
@@ -138,16 +229,15 @@ SENTENCES: Sentences = {
     "no_load_torque_unknown": lambda model: (
         f"The catalog gives no no-load torque for {model}, so under a light load the motor's torque is understated."
     ),
-    "centre_gear_missing": lambda model: (
-        f"The ratio of {model} leaves out the centre gear stage.",
-        "Give that stage as the motor's input stage.",
-    ),
+    "centre_gear_missing": _centre_gear_missing,
 }
 
 
 def notices(findings: Iterable[Finding]) -> list[Notice]:
+    """Puts a selection's findings into words."""
     return worded(findings, SENTENCES)
 
 
 def of_mix_part(name: str, notice: Notice) -> Notice:
-    return Notice(notice.code, notice.level, f"Duty {name}: {notice.message}", notice.hint)
+    """Returns a notice that says which duty of a mix it is about."""
+    return replace(notice, message=f"Duty {name}: {notice.message}")

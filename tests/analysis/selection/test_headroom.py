@@ -82,13 +82,14 @@ def test_the_scaled_external_load_acts_during_the_stop_too(api):
     assert answer["load_factor"] == pytest.approx((3528 - thrown) / steady, rel=1e-5)
 
 
-@pytest.mark.parametrize(("series", "stage"), [("RV-C", 2), ("RV-E", 1)])
-def test_an_input_stage_counts_only_on_its_series(api, series, stage):
+@pytest.mark.parametrize(("model", "total_ratio", "series"), [("RV-50C", 2 * 32.54, "RV-C"), ("RV-42N", 41, "RV-E")])
+def test_an_input_stage_counts_only_on_its_series(api, model, total_ratio, series):
     motor = {"max_speed_rpm": 3000, "peak_torque_nm": 5, "rated_torque_nm": 5, "inertia_kgm2": 1e-4}
     motor |= {"reducer_efficiency": 0.8, "input_stage_ratio": 2, "input_stage_series": [series]}
     segments = [{"duration_s": 1, "speed_rpm": 10, "torque_nm": 100}]
-    answer = ask(api, {"segments": segments, "motor": motor, "model": "RV-50C"})
-    assert answer["load_factor"] == pytest.approx(5 * stage * 32.54 * 0.8 / 100, rel=1e-5)
+    filters = {"ratio": 41} if model == "RV-42N" else {}
+    answer = ask(api, {"segments": segments, "motor": motor, "filters": filters, "model": model})
+    assert answer["load_factor"] == pytest.approx(5 * total_ratio * 0.8 / 100, rel=1e-5)
 
 
 def test_a_plain_inertia_has_a_fastest_move_and_no_payload(api):

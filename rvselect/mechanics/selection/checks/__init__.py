@@ -14,4 +14,5 @@ RULES = (
     precision.resonance,
     precision.play,
     drive.motor,
+    drive.centre_gear,
 )

@@ -13,8 +13,9 @@ RATED = ("rated_torque_nm", "rated_speed_rpm", "rated_life_h")
 
 
 def life(case: Case) -> Iterator[Outcome]:
-    """A duty with no torque at all is a mistake, such as a dead channel in a log, and proves nothing."""
-    required, catalog = case.request.required_life_h, case.catalog
+    """Checks the gear's life. A duty with no torque at all, as from a dead channel in a log, proves nothing."""
+    required = case.request.required_life_h
+    catalog = case.catalog
     torque, speed, hours = (catalog[rating] for rating in RATED)
     hours = life_hours(
         case.mean_torque_nm, case.duty.mean_speed_rpm, torque, speed, hours, catalog.traits["life_exponent"]
@@ -25,7 +26,9 @@ def life(case: Case) -> Iterator[Outcome]:
 
 
 def torque_and_speed(case: Case) -> Iterator[Outcome]:
-    duty, catalog = case.duty, case.catalog
+    """Checks the duty's mean and peak torque and speed."""
+    duty = case.duty
+    catalog = case.catalog
     limited = catalog.traits["limits_mean_torque"] | ~np.isnan(catalog["max_mean_torque_nm"])
     yield within_rating(case, "mean_torque", case.mean_torque_nm, "max_mean_torque_nm", limited)
     yield within_rating(case, "start_stop_torque", duty.peak_torque_nm, "start_stop_torque_nm")
@@ -34,7 +37,9 @@ def torque_and_speed(case: Case) -> Iterator[Outcome]:
 
 
 def emergency_stop(case: Case) -> Iterator[Outcome]:
-    stop, catalog = case.request.emergency_stop, case.catalog
+    """Checks an emergency stop's torque, its moment, and how often it may happen."""
+    stop = case.request.emergency_stop
+    catalog = case.catalog
     if stop is None:
         return
     torque = abs(stop.torque_nm)
@@ -43,7 +48,8 @@ def emergency_stop(case: Case) -> Iterator[Outcome]:
         yield emergency_moment(case, stop)
     if not (stop.speed_rpm and stop.duration_s):
         return
-    turns, rules = abs(stop.speed_rpm) / 60 * stop.duration_s, [family.stops for family in FAMILIES.values()]
+    turns = abs(stop.speed_rpm) / 60 * stop.duration_s
+    rules = [family.stops for family in FAMILIES.values()]
     allowed = catalog.family_index.choose([rule.count(catalog.columns, torque, turns) for rule in rules])
     expected = 1 if stop.count is None else stop.count
     ratings = [(catalog.family_index == index, rule.ratings) for index, rule in enumerate(rules)]

@@ -89,7 +89,7 @@ def test_a_formula_has_the_numbers_put_in():
         ("bearing_a_mm", {"tilt", "moment"}),
         ("bearing_b_mm", {"tilt", "moment"}),
         ("pins", {"emergency_count"}),
-        ("ratios", {"motor_speed", "motor_torque"}),
+        ("ratios", {"motor_speed", "motor_torque", "motor_holding"}),
     ],
 )
 def test_a_missing_rating_is_unknown_and_never_recommended(rating, unknown):
@@ -200,7 +200,7 @@ def test_only_the_unconfirmed_ratings_in_use_are_named():
     assert rate(unit).unconfirmed == ("max_speed_rpm",)
     from_centre = (ExternalLoad(10, 10, "bearing_centre"),)
     assert rate(unit, external_loads=from_centre).unconfirmed == ("max_speed_rpm", "bearing_b_mm")
-    assert "unconfirmed ratings: max_speed_rpm" in answer_for([unit]).warnings[0]
+    assert "unconfirmed ratings: `max_speed_rpm`" in answer_for([unit]).warnings[0]
     assert "mass_kg" in answer_for([unit], filters=Filters(max_mass_kg=20)).warnings[1]
     assert answer_for().warnings == ()
 

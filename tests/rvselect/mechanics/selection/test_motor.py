@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from rvselect.mechanics.selection import Cycle, Mechanism, Motor, Move, mechanism_loads
-from rvselect.mechanics.selection.demand import BINS, Demand, Train, segment_accelerations
+from rvselect.mechanics.selection.demand import BINS, Demand
 from rvselect.mechanics.selection.duty import STRETCH
+from rvselect.mechanics.selection.instants import Train, segment_accelerations
 from tests.rvselect.mechanics.selection.units import answer_for, check, codes, rate, rate_model
 
 MOTOR = Motor(max_speed_rpm=3000, peak_torque_nm=30, rated_torque_nm=10, inertia_kgm2=1e-3)
@@ -42,7 +43,8 @@ def test_the_reduced_demand_equals_a_loop_over_the_samples(seed, count):
         *(rng.uniform(30, 200, trains), stage * rng.uniform(0.5, 1, trains), 10 ** rng.uniform(-5, -1, trains)),
         *(rng.choice([0, 0.3, 3], trains), stage),
     )
-    found = Demand.of(Cycle.from_samples(time, speed, torque / 2)).scaled(2).motor_torque(Train(*drives))
+    demand = Demand.of(Cycle.from_samples(time, speed, torque / 2)).scaled(2)
+    found = demand.peak_torque(Train(*drives)), demand.rms_torque(Train(*drives))
     expected = [
         motor_torque_by_a_loop(time.tolist(), speed.tolist(), torque.tolist(), *drive)
         for drive in np.transpose(drives).tolist()
@@ -55,7 +57,7 @@ def test_a_long_smooth_log_keeps_its_peak_within_the_stated_error():
     time = np.linspace(0, np.pi / 2, 60_000)
     demand = Demand.of(Cycle.from_samples(time, 10 + 30 / np.pi * np.sin(time), 240 * np.sin(time)))
     rotor = np.geomspace(0.03, 300, 50)
-    peaks, _ = demand.motor_torque(Train(np.full(50, 100.0), np.full(50, 0.8), rotor / 100))
+    peaks = demand.peak_torque(Train(np.full(50, 100.0), np.full(50, 0.8), rotor / 100))
     assert peaks == pytest.approx(np.hypot(3, rotor), rel=5e-4)
     assert (peaks >= np.hypot(3, rotor) * (1 - 1e-7)).all()
 
@@ -117,7 +119,7 @@ def test_the_users_figures_go_first_and_a_flattering_one_is_named(given, code):
     )
     rotor = (1e-3 + given.get("reducer_input_inertia_kgm2", 3e-4)) * 100 * 20 * np.pi / 30
     assert candidate.drive.peak_torque_nm == pytest.approx(5 / given.get("reducer_efficiency", 0.8) + rotor)
-    assert set(codes(candidate)) - {"unconfirmed_ratings"} == {code} - {None}
+    assert set(codes(candidate)) - {"unconfirmed_ratings", "motor_curve_unchecked"} == {code} - {None}
     assert bool(candidate.unconfirmed) == ("reducer_efficiency" not in given)
 
 
@@ -157,7 +159,7 @@ def test_the_rotor_may_take_more_than_the_load_and_the_other_way(speeds, load):
     # It slows by 1000 rpm/s: once while it drives, and once while it barely moves and so holds.
     time, speed = [0, (speeds[0] - speeds[1]) / 1000, 1e6], [*speeds, 10]
     train = Train(np.array([100.0]), np.array([0.8]), np.array([1e-3]), 0.5)
-    peak, _ = Demand.of(Cycle.from_samples(time, speed, [80] * 3)).motor_torque(train)
+    peak = Demand.of(Cycle.from_samples(time, speed, [80] * 3)).peak_torque(train)
     assert peak == pytest.approx([0.1 * 1000 * np.pi / 30 - load])
 
 
@@ -165,7 +167,7 @@ def test_thinning_a_long_log_never_lowers_its_peak():
     # The torque falls as the acceleration grows, so each sample is the peak for some rotor.
     time = np.arange(3.0 * BINS)
     cycle = Cycle.from_samples(time, 10 + 1e-7 * time**2, 800 - 0.05 * time)
-    peak, _ = Demand.of(cycle).motor_torque(Train(np.array([100.0]), np.array([0.8]), np.zeros(1)))
+    peak = Demand.of(cycle).peak_torque(Train(np.array([100.0]), np.array([0.8]), np.zeros(1)))
     assert peak == pytest.approx([10], rel=1e-9)
 
 
@@ -227,7 +229,7 @@ def test_segments_ramp_between_their_neighbours_and_inertia_never_helps():
 
 @pytest.mark.parametrize(("top_speed", "rated", "ratio"), [(3000, 10, 100), (6000, 10, 150), (1000, 15, 50)])
 def test_the_best_ratio_has_the_lowest_worst_utilisation(top_speed, rated, ratio):
-    candidate = rate(motor=replace(MOTOR, max_speed_rpm=top_speed, rated_torque_nm=rated))
+    candidate = rate(motor=replace(MOTOR, max_speed_rpm=top_speed, rated_torque_nm=rated, peak_torque_nm=25))
     assert (candidate.drive.ratio, candidate.verdict) == (ratio, "pass")
 
 
@@ -276,9 +278,8 @@ def test_the_housing_as_output(family, ratio):
 
 def test_a_one_to_one_input_stage_still_loses_torque():
     belt = replace(MOTOR, rated_torque_nm=6.5, input_stage_efficiency=0.9)
-    candidate = rate({"ratios": [100], "series": "RV-C"}, motor=belt)
+    candidate = rate({"ratios": [100]}, motor=belt)
     assert (candidate.drive.rms_torque_nm, candidate.verdict) == (pytest.approx(500 / (100 * 0.8 * 0.9)), "fail")
-    assert any("centre gear" in warning for warning in candidate.warnings)
 
 
 def test_a_segment_with_a_peak_speed_is_a_ramp():

@@ -75,9 +75,12 @@ def harder(rng, rows, conditions):
 
 def test_a_harder_request_never_turns_a_fail_into_a_pass(seed):
     def by_check(rows, conditions):
-        # The best ratio trades the motor's speed against its torque, so the two count as one.
+        # The choice of a ratio trades the motor's checks against each other, so they count as one. Among the ratios
+        # that pass, it prefers a safe one to the lowest utilisation, so only a failure has a size.
         checks = used(rows, conditions)
-        checks["motor"] = np.maximum(checks.pop("motor_speed"), checks.pop("motor_torque"))
+        of_motor = [checks.pop(name) for name in ("motor_speed", "motor_torque", "motor_holding")]
+        checks["motor"] = np.maximum(np.maximum.reduce(of_motor), 1)
+        del checks["centre_gear"]
         return np.array(list(checks.values()))
 
     rng, rows, conditions = random_case(seed)

@@ -63,7 +63,8 @@ def test_filters(filters, expected):
 
 
 def test_a_unit_left_out_for_an_unknown_figure_is_counted():
-    assert "no mass_kg for them: 1" in answer_for(UNITS, filters=Filters(max_mass_kg=8)).warnings[0]
+    (finding,) = answer_for(UNITS, filters=Filters(max_mass_kg=8)).findings
+    assert (finding.code, finding.values) == ("size_unknown", {"rating": "mass_kg", "reducers": 1})
 
 
 @pytest.mark.parametrize(
