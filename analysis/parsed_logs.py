@@ -27,7 +27,12 @@ def stored_path(file: IO[bytes]) -> Path | None:
 def folder_of(file: IO[bytes]) -> Path | None:
     """Returns the folder for a stored upload's parsed columns, or None for a file that is not stored."""
     path = stored_path(file)
-    return None if path is None else path.with_name(path.name + _SUFFIX)
+    return None if path is None else folder_beside(path)
+
+
+def folder_beside(path: Path) -> Path:
+    """Returns the folder for the parsed columns of the upload at this path."""
+    return path.with_name(path.name + _SUFFIX)
 
 
 def copy_parsed(source: IO[bytes], stored_name: str) -> None:
@@ -44,7 +49,7 @@ def discard_parsed(stored_name: str) -> None:
 
 
 def _folder_named(stored_name: str) -> Path:
-    return Path(settings.MEDIA_ROOT) / (stored_name + _SUFFIX)
+    return folder_beside(Path(settings.MEDIA_ROOT) / stored_name)
 
 
 def _link_or_copy(source: str, target: str) -> None:

@@ -1,7 +1,7 @@
 """What a request says about its duty file."""
 
 import re
-from typing import Any
+from typing import Any, TypedDict
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -10,6 +10,53 @@ from rvselect.api.fields import Number, StrictSerializer
 
 ROBOT_FIELDS = ("joint_order", "against_horizon")
 """The fields that only a robot's log has."""
+OF_THE_DRIVE = ("motor_ratio", "motor_efficiency")
+"""The fields that say where the signals were measured, and not how to read the file."""
+
+
+class Trace(TypedDict, total=False):
+    """A validated `trace`. `TraceSerializer` describes each field."""
+
+    axis: str | int
+    time: str | int
+    duration: str | int
+    speed: str | int
+    position: str | int
+    torque: str | int
+    peak_speed: str | int
+    torque_time: str | int
+    axis_column: str | int
+    repeats: str | int
+    radial: str | int
+    axial: str | int
+    moment: str | int
+    run: str | int
+    sheet: str | int
+    start_s: float
+    end_s: float
+    constant_speed_rpm: float
+    cycle_s: float
+    sample_interval_s: float
+    motor_ratio: float
+    motor_efficiency: float
+    motor_rated_torque_nm: float
+    torque_constant_nm_per_a: float
+    spikes: str
+    jumps: str
+    text_lines: str
+    joint_kind: str
+    joint_order: str
+    against_horizon: str
+    position_kind: str
+    time_unit: str
+    speed_unit: str
+    position_unit: str
+    torque_unit: str
+    layout: str
+    topic: str
+    decimal: str
+    encoding: str
+    missing: str
 
 
 @extend_schema_field({"oneOf": [{"type": "string"}, {"type": "integer", "minimum": 1}]})
@@ -56,20 +103,25 @@ def split_names(text: str) -> list[str]:
 
 
 class RatioField(Number):
+    """A gear's ratio. One that is written as "1:121" is refused with the number to give."""
+
     def to_internal_value(self, data: Any) -> Any:
-        if hint := ratio_hint(data):
+        hint = ratio_hint(data)
+        if hint:
             raise serializers.ValidationError(hint)
         return super().to_internal_value(data)
 
 
 def ratio_hint(typed: Any) -> str | None:
-    """What to give in place of "1:121", "1/121" or "121:1", which catalogs write for the same gear."""
+    """Returns what to give in place of "1:121", "1/121" or "121:1", which catalogs write for the same gear."""
     number = r"\s*(\d{1,9}(?:[.,]\d{1,9})?)\s*"
     match = re.fullmatch(rf"(?:i ?=)?{number}[:/：]{number}", typed[:60]) if isinstance(typed, str) else None
-    sides = sorted(float(side.replace(",", ".")) for side in match.groups()) if match else [0]
-    if not sides[0]:
+    if match is None:
         return None
-    return f"Give the motor's turns for one turn of the output as one number: {sides[1] / sides[0]:.6g} for this gear."
+    small, large = sorted(float(side.replace(",", ".")) for side in match.groups())
+    if not small:
+        return None
+    return f"Give the motor's turns for one turn of the output as one number: {large / small:.6g} for this gear."
 
 
 def _unit(label: str, examples: str) -> serializers.CharField:
@@ -103,19 +155,19 @@ class TraceSerializer(StrictSerializer):
         [("keep", "Keep them"), ("drop", "Drop them")],
         label="Isolated spikes",
         required=False,
-        help_text='"keep" or "drop" the few samples far outside the rest.',
+        help_text="The few samples far outside the rest. They are kept unless you say otherwise.",
     )
     jumps = serializers.ChoiceField(
         [("keep", "Keep them"), ("mend", "Mend them")],
         label="Impossible jumps",
         required=False,
-        help_text='"keep" or "mend" false positions, and a torque that wraps or has a sign bit.',
+        help_text="False positions are mended unless you keep them; a signal that has lost its sign, only if you ask.",
     )
     text_lines = serializers.ChoiceField(
         [("refuse", "Refuse the file"), ("skip", "Skip them")],
         label="Lines with text",
         required=False,
-        help_text='"refuse" or "skip" lines among the samples that have text in place of a number.',
+        help_text="Lines among the samples that have text in place of a number.",
     )
     constant_speed_rpm = Number(
         label="Constant speed",
@@ -127,9 +179,9 @@ class TraceSerializer(StrictSerializer):
     )
     joint_kind = serializers.ChoiceField(
         [("turns", "Turns"), ("slides", "Slides")],
-        label="The axis",
+        label="Kind of joint",
         required=False,
-        help_text='"turns" or "slides". One that slides gets no reducer.',
+        help_text="An axis that slides gets no reducer.",
     )
     joint_order = NamesField(
         label="Joints in the log",
@@ -192,7 +244,7 @@ class TraceSerializer(StrictSerializer):
         help_text="Text that means an empty cell, such as NaN.",
     )
 
-    def validate(self, trace: dict[str, Any]) -> dict[str, Any]:
+    def validate(self, trace: Trace) -> Trace:
         if "motor_efficiency" in trace and "motor_ratio" not in trace:
             raise serializers.ValidationError({"motor_ratio": "Motor-side data needs the ratio too."})
         if trace.get("motor_ratio", 1) != 1 and "motor_efficiency" not in trace:

@@ -116,5 +116,10 @@ def question(name: str, message: str, candidates: list[str], **details: Any) -> 
     return InputError(message, f"trace.{name}", candidates=candidates, **details)
 
 
+def asked_field(error: InputError) -> str:
+    """Returns the name of the mapping's field that a question asks for."""
+    return error.field.removeprefix("trace.")
+
+
 def _is_in_range(value: object) -> bool:
     return isinstance(value, int | float) and 0 <= value < _LARGEST

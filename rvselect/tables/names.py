@@ -1,4 +1,4 @@
-"""What a column's heading says: its name, its unit, and the quantity that it may hold."""
+"""Reads a column's heading: its name, its unit, and the quantity that it may hold."""
 
 import re
 import unicodedata
@@ -93,13 +93,13 @@ _MOST_WORDS = 40
 
 
 def folded(name: str) -> str:
-    """The name without letter case, spacing and punctuation, for comparing."""
+    """Returns the name without letter case, spacing and punctuation, for comparing."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 @lru_cache(maxsize=16384)
 def spaced(name: str) -> str:
-    """The name's words in lower case: "ActVelo_1" gives "act velo 1"."""
+    """Returns the name's words in lower case: "ActVelo_1" gives "act velo 1"."""
     name = unicodedata.normalize("NFKC", name[:_LONGEST_HEADING])
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)(?=\d)|(?<=\d)(?=\D)", " ", name)
     return re.sub(r"[\W_]+", " ", name).strip().lower()
@@ -107,7 +107,7 @@ def spaced(name: str) -> str:
 
 @lru_cache(maxsize=16384)
 def role_of(name: str) -> str | None:
-    """What the name says: time, duration, speed, peak_speed, torque, position, current, "other" or None."""
+    """Returns a name's role: time, duration, speed, peak_speed, torque, position, current, "other" or None."""
     text = spaced(name)
     if _OTHER.search(text):
         return "other"
@@ -133,33 +133,33 @@ def _last_mention(role: str, text: str) -> int:
 
 
 def quantity_of(role: str) -> str:
-    """The kind of unit that a role's column has."""
+    """Returns the kind of unit that a role's column has."""
     return {"duration": "time", "torque_time": "time", "peak_speed": "speed"}.get(role, role)
 
 
 def is_summary(text: str) -> bool:
-    """Whether the text labels a row of totals or statistics."""
+    """Returns whether the text labels a row of totals or statistics."""
     return bool(_SUMMARY.fullmatch(spaced(text)))
 
 
 @lru_cache(maxsize=16384)
 def names_segments(name: str) -> bool:
-    """Whether the heading is that of a column of segment labels, such as "Phase"."""
+    """Returns whether the heading is that of a column of segment labels, such as "Phase"."""
     return bool(_LABEL.search(spaced(name)))
 
 
 def is_unrelated(name: str) -> bool:
-    """Whether the name is that of a known quantity which is no part of a duty, such as a temperature."""
+    """Returns whether the name is that of a known quantity which is no part of a duty, such as a temperature."""
     return is_other_signal(name) or bool(_BOOKKEEPING.search(spaced(name)))
 
 
 def is_other_signal(name: str) -> bool:
-    """Whether it is unrelated and no counter either, so that it cannot be a clock."""
+    """Returns whether the name is that of a measured quantity that is neither a load nor a clock."""
     return bool(_MEASURED.search(spaced(name)))
 
 
 def is_axis_name(text: str) -> bool:
-    """Whether a cell can hardly be anything but the name of an axis, as "J2" or "elbow" is."""
+    """Returns whether a cell can hardly be anything but the name of an axis, as "J2" or "elbow" is."""
     return bool(_AXIS_NAME.fullmatch(spaced(text)))
 
 
@@ -170,14 +170,15 @@ class Word(NamedTuple):
 
 
 def other_words(name: str) -> list[Word]:
-    """The words and numbers of a name beside those of its quantity, in lower case and with their places.
+    """Returns the words and numbers of a name beside those of its quantity, in lower case and with their places.
 
     >>> [word.text for word in other_words("ActVelo_J2")], [word.text for word in other_words("Reibmoment")]
     (['act', 'j', '2'], ['reib'])
     """
     words = []
     for match in islice(_WORD.finditer(name[:_LONGEST_HEADING]), _MOST_WORDS):
-        text, at = match[0].lower(), match.start()
+        text = match[0].lower()
+        at = match.start()
         if text not in _ROLE_OF_WORD and not _ANY_PART.search(text):
             words.append(Word(text, at, match.end()))
         elif text not in _ROLE_OF_WORD:
@@ -187,11 +188,12 @@ def other_words(name: str) -> list[Word]:
 
 
 def split_bracket(heading: str) -> tuple[str, str]:
-    """The name and the unit in its last brackets. An index, as in "q[1]", stays in the name."""
+    """Returns the name and the unit in its last brackets. An index, as in "q[1]", stays in the name."""
     match = _BRACKETED.fullmatch(heading) if len(heading) <= _LONGEST_HEADING else None
     if not match:
         return heading, ""
-    before, inside, after = match[1], match[2].strip(), match[3]
+    before, inside, after = match.groups()
+    inside = inside.strip()
     later_name, later_unit = split_bracket(after)
     if later_unit and (parse_unit(later_unit) or not parse_unit(inside)):
         return f"{heading[: match.start(3)]}{later_name}".strip(), later_unit
@@ -202,7 +204,7 @@ def split_bracket(heading: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=16384)
 def split_heading(heading: str) -> tuple[str, str]:
-    """The name and the unit of "Speed [rpm]", "speed_rad_s", "n / min-1" or "Moment in Nm".
+    """Returns the name and the unit of "Speed [rpm]", "speed_rad_s", "n / min-1" or "Moment in Nm".
 
     A heading that also gives a factor or a second unit has a unit that is not understood, so that it is asked for.
     """
@@ -210,21 +212,26 @@ def split_heading(heading: str) -> tuple[str, str]:
     found = parse_unit(unit)
     if not found or name == unit:
         return name, unit
-    if factor := _FACTOR.search(name.lower().replace("_", " ")):
+    factor = _FACTOR.search(name.lower().replace("_", " "))
+    if factor:
         return name, f"{unit} with {factor[0]}"
-    second = parse_unit(other := _name_and_unit(name)[1])
+    other = _name_and_unit(name)[1]
+    second = parse_unit(other)
     is_rival = second and second.quantity == found.quantity and second != found and other != name
     return name, f"{other} or {unit}" if is_rival else unit
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
+    """Returns the name and the unit, which stands in brackets, or at the name's end, or is the whole heading."""
     name, unit = split_bracket(heading)
     if parse_unit(unit) or len(heading) > _LONGEST_HEADING:
         return name, unit
     for gap in _BEFORE_SUFFIX.finditer(name, max(len(name) - _LONGEST_UNIT, 0)):
-        before, suffix = name[: gap.start()], name[gap.end() :].removesuffix(">")
+        before = name[: gap.start()]
+        suffix = name[gap.end() :].removesuffix(">")
         for spelling in (suffix, suffix.replace("_", "/")):
-            if not (found := parse_unit(spelling)):
+            found = parse_unit(spelling)
+            if not found:
                 continue
             # An axis number is no scale ("torque_10_nm"), and "torque_min" is not in minutes.
             numbered = re.match(r"10+[_\s]|[x×*]", suffix)
@@ -232,6 +239,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
             is_open = role in (None, "other", "current") and gap["weak"] is None
             if not numbered and (is_open or quantity_of(str(role)) == found.quantity):
                 return before, spelling
-    if not unit and (found := parse_unit(heading)) and (found.quantity != "time" or len(heading) > 1):
+    found = parse_unit(heading)
+    if not unit and found and (found.quantity != "time" or len(heading) > 1):
         return heading, heading
     return name, unit

@@ -1,14 +1,14 @@
 """The words for what is found while a duty file is read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import Finding
-from rvselect.mechanics.selection.duty import Duty
 from rvselect.tables.cells import listed, quoted
 from rvselect.wording import formats
 from rvselect.wording.findings import Notice, Sentence, Sentences, worded
 
+_MOST_SHOWN = 12
 _CODE_PAGES = {"gb18030": "GBK (Chinese)", "cp932": "Shift-JIS (Japanese)"}
 
 SENTENCES: Sentences = {
@@ -34,7 +34,7 @@ SENTENCES: Sentences = {
     "other_clock": lambda column, clock: f"{quoted(column)} was read against {quoted(clock)}, not the time beside it.",
     "repeats_unused": lambda column: (
         f"{quoted(column)} was not used. Each segment counts once.",
-        'If it counts repeats, name it as such (repeats); if not, give "none".',
+        'If it counts repeats, name it as such in `trace.repeats`; if not, give "none".',
     ),
     "repeats_counted": lambda column: f"Each segment counts as often as {quoted(column)} says.",
     "forces_unused": lambda columns: (
@@ -45,7 +45,7 @@ SENTENCES: Sentences = {
     "files_unused": lambda names: f"Nothing was read from {listed(names)}.",
     "signal_unused": lambda column, role: (
         f"{quoted(column)} was not used, as its unit is not known.",
-        f"To use it, give the unit ({role}_unit).",
+        f"To use it, give `trace.{role}_unit`.",
     ),
     "only_complete_axis": lambda axis, others: (
         f"Axis {quoted(axis)} was read, as the file has no torque for {listed(others)}."
@@ -72,12 +72,12 @@ SENTENCES: Sentences = {
     ),
     "rows_take_turns": lambda count: (
         f"The rows take turns, as those of {count} axes do, and were read as one axis. If so, every figure is wrong.",
-        "Choose an axis by its number (axis).",
+        "Choose one by its number, in `trace.axis`.",
     ),
     "rows_taken_in_turn": lambda count: f"The rows were read as those of {count} axes in turn.",
     "current_as_torque": lambda column, unit: (
         f"{quoted(column)} is a current, but was read as a torque in {unit}.",
-        "Give the torque constant (torque_constant_nm_per_a) in place of the unit.",
+        "Give `trace.torque_constant_nm_per_a` in place of the unit.",
     ),
     "speed_in_hertz": lambda column: (
         f"{quoted(column)} was read as turns of the shaft a second. An inverter's frequency is that times the "
@@ -87,8 +87,51 @@ SENTENCES: Sentences = {
         f"{quoted(column)} is a command, not a measurement. It may leave out friction and impacts."
     ),
     "effort_unconfirmed": lambda column: (
-        f"{quoted(column)} was read as the joint's torque. Some drivers put a motor current or a command there.",
-        "For a current, give the torque constant (torque_constant_nm_per_a).",
+        f"{quoted(column)} was read as the joint's torque. Some drivers put a motor current or a command there, "
+        "and a sliding joint has a force.",
+        "For a current, give `trace.torque_constant_nm_per_a`.",
+    ),
+    "column_of_own_axis": lambda named, column: (
+        f"{quoted(named)} is of another axis, so the same signal of this one was read: {quoted(column)}."
+    ),
+    "clock_in_matrix": lambda columns: (
+        f"{listed(columns)} rises as a clock does, and was taken for the time. The axes are numbered from the next one."
+    ),
+    "speed_constant": lambda rpm, unused: (
+        f"The speed was taken as a constant {figure(rpm)} rpm"
+        + (f", in place of {listed(unused)}." if unused else ", with no standstill.")
+    ),
+    "may_slide": lambda axis, column: (
+        f"By its name or its units, axis {quoted(axis)} may slide. If so, {quoted(column)} is a force in N and the "
+        "motion is in metres, and no reducer should be chosen from them.",
+        "Say whether it turns or slides in `trace.joint_kind`.",
+    ),
+    "axis_slides": "This axis slides, so its log holds a force and no torque. It has no selection.",
+    "second_clock": lambda **values: _second_clock(**values),
+    "sign_lost": lambda **values: (
+        f"{_lost_sign(**values)} It was read as logged, which makes the load too high.",
+        "To restore the sign, mend the jumps with `trace.jumps`.",
+    ),
+    "sign_restored": lambda **values: f"{_lost_sign(**values)} It was read with that sign.",
+    "false_positions": lambda **values: (
+        f"{_false_positions(**values)} These samples were kept, so the speeds and loads around them are wrong.",
+        "To leave them out, mend the jumps with `trace.jumps`.",
+    ),
+    "false_positions_dropped": lambda **values: (
+        f"{_false_positions(**values)} These samples were left out as glitches of the logger."
+    ),
+    "position_jumps": lambda axis, **lines: (
+        f"The position of {quoted(axis)} jumps in {_lines(**lines)} and stays there, as a counter that is reset or "
+        "a set point does. No joint moves so, and the loads there are wrong.",
+        "Use the measured position, or leave that part out with `trace.start_s` and `trace.end_s`.",
+    ),
+    "position_commanded": lambda column: (
+        f"The motion is that of {quoted(column)} and its like, which are commands. The robot may have moved otherwise."
+    ),
+    "log_by_order": lambda pairs: _by_order(pairs),
+    "log_unused": lambda names: (
+        f"The log's {listed(names)} matched no driven joint of the URDF, and went unused.",
+        "If a joint is among them, list the log's name for each joint in `trace.joint_order`.",
     ),
     "window_past_end": lambda seconds: f"The window ends with the log, after {figure(seconds)} s.",
     "speed_is_zero": lambda speed, position: (
@@ -97,15 +140,15 @@ SENTENCES: Sentences = {
     "speed_against_position": lambda speed, position, rpm, ratio: (
         f"{quoted(speed)} and {quoted(position)} disagree: the mean speed is {figure(rpm)} rpm as logged, and "
         f"{figure(rpm * ratio)} rpm by the position. One has another unit, or is from the other side of a gear.",
-        "To trust the position, name it (position).",
+        "To trust the position, name it in `trace.position`.",
     ),
     "speed_unit_doubtful": lambda speed, position, unit: (
         f"{quoted(speed)} in {unit} disagrees with the change of {quoted(position)}, and would agree in another unit.",
-        "Check the unit (speed_unit).",
+        "Check `trace.speed_unit`.",
     ),
     "spikes": lambda **values: (
         f"{_spikes(**values)} They were kept.",
-        'If they are faults of the logger, drop them (spikes: "drop").',
+        "If they are faults of the logger, drop them with `trace.spikes`.",
     ),
     "spikes_dropped": lambda **values: f"{_spikes(**values)} They were dropped, which is wrong if they were impacts.",
     "torque_stuck": lambda column, torque, start, end: (
@@ -124,9 +167,9 @@ SENTENCES: Sentences = {
     "ratio_below_one": lambda ratio: (
         f"A ratio of {ratio:g} makes the output faster than the motor. A gear that slows it as much has the "
         f"ratio {1 / ratio:.4g}.",
-        "Give the motor's turns for one turn of the output (motor_ratio).",
+        "Give the motor's turns for one turn of the output as `trace.motor_ratio`.",
     ),
-    "field_unused": lambda name, label: (f"{label} has no effect on this file.", f"Leave it out ({name})."),
+    "field_unused": lambda name, label: (f"{label} has no effect on this file.", f"Leave `trace.{name}` out."),
     "axis_still": lambda torque: (
         f"This axis has no motion in the log, so it has no selection. It holds up to {figure(torque)} N·m."
     ),
@@ -141,11 +184,7 @@ SENTENCES: Sentences = {
     ),
     "read_as_durations": lambda column: f"{quoted(column)} was read as the duration of each segment.",
     "clock_spread": "Many samples share each time stamp, so they were spaced evenly up to the next one.",
-    "gap_bridged": lambda seconds, line, share, others: (
-        f"There is no sample for {seconds:.4g} s before line {line}{f' and in {others} more gaps' * bool(others)}, "
-        f"{100 * share:.0f} % of the cycle. {'Each' if others else 'The'} gap was bridged by a straight line.",
-        'If it lies between two runs, choose one, or "all" to leave it out (run).',
-    ),
+    "gap_bridged": lambda **values: _gap(**values),
     "partly_recorded": lambda share: (
         f"Speed and torque were recorded together for {100 * share:.0f} % of the time. "
         "For the rest, the nearest value was held."
@@ -172,7 +211,7 @@ SENTENCES: Sentences = {
 
 
 def notices(findings: Iterable[Finding]) -> list[Notice]:
-    """In words, each once: a finding may come up in every run of a log."""
+    """Returns the findings in words, each once: one may come up in every run of a log."""
     return list(dict.fromkeys(worded(findings, SENTENCES)))
 
 
@@ -180,13 +219,72 @@ def _motor_side(sign: str) -> Sentence:
     return f"The file is read as the reducer's output, but {sign}.", "For motor-side data, give ratio and efficiency."
 
 
-def _spikes(lines: list[int], place: str, wild: Duty, calm: Duty) -> str:
-    shown = ", ".join(map(str, lines[:12])) + (f" and {len(lines) - 12} more" if len(lines) > 12 else "")
+def _lines(lines: Sequence[int], count: int, place: str) -> str:
+    """Returns the first few of `count` lines in words.
+
+    >>> _lines([72], 1, "line"), _lines([5, 9], 40, "sample")
+    ('line 72', 'samples 5, 9 and 38 more')
+    """
+    shown = lines[:_MOST_SHOWN]
+    text = ", ".join(map(str, shown))
+    if count > len(shown):
+        text += f" and {count - len(shown)} more"
+    return f"{place} {text}" if count == 1 else f"{place}s {text}"
+
+
+def _spikes(lines: Sequence[int], count: int, place: str, wild: Sequence[float], calm: Sequence[float]) -> str:
+    """Words the mean torque, peak torque and peak speed with the spikes (`wild`) and without them (`calm`)."""
+    wild_mean, wild_peak, wild_speed = map(figure, wild)
+    calm_mean, calm_peak, calm_speed = map(figure, calm)
     return (
-        f"Isolated spikes lie far outside the rest, in {place}{'s' * (len(lines) > 1)} {shown}. As logged, the mean "
-        f"torque is {figure(wild.mean_torque_nm)} N·m with them and {figure(calm.mean_torque_nm)} N·m without. "
-        f"The peaks are {figure(wild.peak_torque_nm)} N·m and {figure(wild.peak_speed_rpm)} rpm with them, and "
-        f"{figure(calm.peak_torque_nm)} N·m and {figure(calm.peak_speed_rpm)} rpm without."
+        f"Isolated spikes lie far outside the rest, in {_lines(lines, count, place)}. As logged, the mean torque is "
+        f"{wild_mean} N·m with them and {calm_mean} N·m without. The peaks are {wild_peak} N·m and {wild_speed} rpm "
+        f"with them, and {calm_peak} N·m and {calm_speed} rpm without."
+    )
+
+
+def _lost_sign(
+    column: str, wraps: bool, bit: int, least: float, most: float, lines: Sequence[int], count: int, place: str
+) -> str:
+    cause = f"its negative values wrapped at {2**bit}" if wraps else f"bit {bit} were its sign"
+    return (
+        f"{quoted(column)} jumps by about {2**bit} steps in {_lines(lines, count, place)}, as if {cause}. "
+        f"With a sign it is smooth, and runs from {least:.6g} to {most:.6g} in the file's unit."
+    )
+
+
+def _false_positions(columns: Sequence[str], lines: Sequence[int], count: int, place: str) -> str:
+    return (
+        f"The position of {listed(columns)} leaps away and back in {_lines(lines, count, place)}, "
+        "faster than any machine moves."
+    )
+
+
+def _second_clock(ahead_s: float, hides_peak: bool, lines: Sequence[int], count: int, place: str) -> str:
+    peak = " They hold a higher torque than any of the others." if hides_peak else ""
+    return (
+        f"The log has two clocks, as if two programs wrote it. The {count} rows that are stamped about "
+        f"{figure(abs(ahead_s), 3)} s {'later' if ahead_s > 0 else 'earlier'} than those around them were left out: "
+        f"{_lines(lines, count, place)}.{peak}"
+    )
+
+
+def _by_order(pairs: Sequence[tuple[str, str]]) -> Sentence:
+    shown = [f"{quoted(logged)} as {quoted(joint)}" for logged, joint in pairs[:_MOST_SHOWN]]
+    if len(pairs) > _MOST_SHOWN:
+        shown.append("and so on")
+    return (
+        f"The log's names are not the URDF's, so they are matched by order: {', '.join(shown)}.",
+        "For another order, give `trace.joint_order`.",
+    )
+
+
+def _gap(seconds: float, line: int, share: float, others: int) -> Sentence:
+    more = f" and in {others} more gaps" if others else ""
+    return (
+        f"There is no sample for {seconds:.4g} s before line {line}{more}, {100 * share:.0f} % of the cycle. "
+        f"{'Each' if others else 'The'} gap was bridged by a straight line.",
+        'If it lies between two runs, choose one in `trace.run`, or "all" to leave it out.',
     )
 
 
@@ -204,5 +302,5 @@ def _idle(
         f"{100 * idle_share:.0f} % of the log is idle, which flatters the life if the machine works without such "
         f"pauses. {work} from {figure(start_s)} s to {figure(end_s)} s, at a mean speed of {figure(work_rpm)} rpm "
         f"against {figure(whole_rpm)} rpm for the whole.",
-        f"To size for that part alone, set the window from {start_s:.10g} s to {end_s:.10g} s (start_s, end_s).",
+        f"To size for that part alone, set `trace.start_s` to {start_s:.10g} and `trace.end_s` to {end_s:.10g}.",
     )

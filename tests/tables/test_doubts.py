@@ -75,7 +75,7 @@ def test_a_spike_in_any_signal_is_found(signal):
     signals[signal][20] = {"position": 50}.get(signal, -32768)
     motion = {"angle (rad)": signals["position"]} if signal == "position" else {"speed (rpm)": signals["speed"]}
     content = text_of({"time (s)": TIME, **motion, "torque (Nm)": signals["torque"]})
-    assert read(content).report["spike_lines"] == [22]
+    assert read(content, spikes="keep").report["spike_lines"] == [22]
     assert means(read(content, spikes="drop")) == pytest.approx(MOVE, abs=0.1)
 
 

@@ -45,7 +45,7 @@ def test_a_share_needs_the_rated_torque():
 @pytest.mark.parametrize(
     ("rival", "field", "own"),
     [
-        ("torque command (Nm)", "torque", "torque (Nm)"),
+        ("estimated torque (Nm)", "torque", "torque (Nm)"),
         ("load (Nm)", "torque", "torque (Nm)"),
         ("Drehzahl", "speed", "speed (rpm)"),
     ],
@@ -55,6 +55,12 @@ def test_two_plausible_columns_are_listed(rival, field, own):
     error = refusal(content)
     assert (error.field, error.details["candidates"]) == (f"trace.{field}", [own, rival])
     assert_ramp(read(content, **{field: own.upper()}))
+
+
+def test_a_torque_goes_before_its_command():
+    table = read(SAMPLES.replace("\n", ",torque command (Nm)\n") + ramp().replace("\n", ",7\n"))
+    assert_ramp(table)
+    assert [finding.code for finding in table.findings] == ["measured_preferred"]
 
 
 @pytest.mark.parametrize("other", ["torque limit (Nm)", "rated torque (Nm)", "speed override (%)", "angle (deg)"])

@@ -22,11 +22,12 @@ class Channel:
     lines: NDArray[np.int32]
 
     def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Channel":
+        """Returns the channel with only the chosen samples."""
         return Channel(self.label, self.time[chosen], self.values[chosen], self.lines[chosen])
 
 
 def filled(channel: Channel, clock: str) -> Channel:
-    """The channel without its empty cells, once each of the others is known to have a time."""
+    """Returns the channel without its empty cells, once each of the others is known to have a time."""
     if np.isnan(channel.values).any():
         channel = channel.where(np.flatnonzero(~np.isnan(channel.values)))
     if len(channel.values) < 2:
@@ -41,16 +42,16 @@ def filled(channel: Channel, clock: str) -> Channel:
 
 
 def has_coarse_clock(channel: Channel) -> bool:
-    """Whether the clock ticks so seldom that most samples, sharing their time with both neighbours, have no weight."""
+    """Returns whether most samples share their time with both neighbours, and so would have no weight."""
     is_new = _is_new(channel.time)
     return bool(len(is_new) >= 2.5 * np.count_nonzero(is_new) and np.diff(channel.values)[~is_new[1:]].any())
 
 
 def spread(channel: Channel) -> Channel:
-    """The channel with the samples of each tick spaced evenly within it."""
-    is_new, count = _is_new(channel.time), len(channel.time)
-    starts = np.flatnonzero(is_new)
-    sizes, tick = np.diff(starts, append=count), float(np.median(np.diff(channel.time[starts])))
+    """Returns the channel with the samples of each tick spaced evenly within it."""
+    starts = np.flatnonzero(_is_new(channel.time))
+    sizes = np.diff(starts, append=len(channel.time))
+    tick = float(np.median(np.diff(channel.time[starts])))
     # Neither a pause in the recording nor its unfinished last tick stretches the samples.
     lengths = np.append(np.minimum(np.diff(channel.time[starts]), tick), tick * min(sizes[-1] / np.median(sizes), 1))
     time = channel.time + _repeats(channel.time) * (lengths / sizes).repeat(sizes)
@@ -58,13 +59,14 @@ def spread(channel: Channel) -> Channel:
 
 
 def gap_findings(channel: Channel) -> list[Finding]:
-    """A pause in the recording is bridged by a straight line, which matters if it is a good part of the whole."""
+    """Returns a finding if pauses, which are bridged by straight lines, are a good part of the whole."""
     span = channel.time[-1] - channel.time[0]
     strides = np.diff(channel.time[::50], append=channel.time[-1])
     if len(channel.time) < 100 or strides.max() < 1.5 * strides[:-1].min():
         return []
     steps = np.diff(channel.time)
-    gaps, at = steps[steps > PAUSE_STEPS * usual_step(steps)], int(steps.argmax())
+    gaps = steps[steps > PAUSE_STEPS * usual_step(steps)]
+    at = int(steps.argmax())
     if gaps.sum() < 0.2 * span or len(gaps) > len(steps) / 20:
         return []
     values = {"seconds": steps[at], "line": channel.lines[at + 1], "share": gaps.sum() / span, "others": len(gaps) - 1}
@@ -72,17 +74,18 @@ def gap_findings(channel: Channel) -> list[Finding]:
 
 
 def usual_step(steps: Floats) -> float:
-    """The mean of the steps that advance, but for the longest twentieth: a logger may stamp its samples in bursts."""
+    """Returns the mean of the steps that advance, but for the longest twentieth: samples may come in bursts."""
     some = steps[:: len(steps) // 100_000 * 2 + 1]
     some = np.sort(some[some > 0])
     return float(some[: max(len(some) * 19 // 20, 1)].mean()) if len(some) else np.inf
 
 
 def merged(speed: Channel, torque: Channel, findings: list[Finding]) -> tuple[Floats, Floats, Floats]:
-    """Time, speed and torque at every sample of either channel, so that no peak is lost."""
+    """Returns time, speed and torque at every sample of either channel, so that no peak is lost."""
     if speed.time is torque.time or np.array_equal(speed.time, torque.time):
         return speed.time, speed.values, torque.values
-    start, end = min(speed.time[0], torque.time[0]), max(speed.time[-1], torque.time[-1])
+    start = min(speed.time[0], torque.time[0])
+    end = max(speed.time[-1], torque.time[-1])
     shared = min(speed.time[-1], torque.time[-1]) - max(speed.time[0], torque.time[0])
     if shared < 0.5 * (end - start):
         raise InputError(
@@ -98,7 +101,7 @@ def merged(speed: Channel, torque: Channel, findings: list[Finding]) -> tuple[Fl
 
 
 def _interleaved(speed: Channel, torque: Channel) -> tuple[Floats, Floats, Floats]:
-    """Each time appears as often as in the channel that repeats it most, for a repeated time is a step."""
+    """Returns both channels on the times of both. A time that either repeats is a step, and stays repeated."""
     times = np.concatenate([speed.time, torque.time])
     order = times.argsort(kind="stable")  # merges two sorted runs in one pass
     times = times[order]
@@ -122,11 +125,12 @@ def _interleaved(speed: Channel, torque: Channel) -> tuple[Floats, Floats, Float
 
 
 def _is_new(time: Floats) -> NDArray[np.bool_]:
+    """Returns, for each sample, whether it is the first with its time."""
     return np.append(True, time[1:] > time[:-1])
 
 
 def _repeats(time: Floats) -> NDArray[np.int32]:
-    """For each sample, how many before it have the same time."""
+    """Returns, for each sample, how many before it have the same time."""
     index = np.arange(len(time), dtype=np.int32)
     index -= np.maximum.accumulate(np.where(_is_new(time), index, 0))
     return index

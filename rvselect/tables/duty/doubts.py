@@ -1,6 +1,7 @@
-"""Signs that what was logged is not what the axis did. The thresholds are chosen here, not taken from a source."""
+"""Finds signs that what was logged is not what the axis did. The thresholds are this project's own."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,8 @@ from rvselect.tables.units import Unit
 
 SPIKE_FACTOR = 2.5
 """A spike is this many times the highest level that three samples in a row reach."""
-_BURST, _BURST_FACTOR = 9, 4
+_BURST = 9
+_BURST_FACTOR = 4
 _FEWEST_SAMPLES = 30
 _WINDOWS = 2000
 _PER_TURN = (1, math.tau, 360)
@@ -21,41 +23,60 @@ _SPEED_SIZES = (1, 30 / math.pi, 1 / 6, 60)
 
 
 def spikes(values: Floats) -> NDArray[np.intp]:
-    """The indexes of a few isolated samples far outside the rest."""
-    count, found = len(values), np.empty(0, np.intp)
+    """Returns the indexes of a few isolated samples far outside the rest."""
+    found = np.empty(0, np.intp)
     at = max(int(values.argmax()), int(values.argmin()), key=lambda index: abs(values[index]))
-    # How many samples a true level lasts, how far above it a spike is, and how many of those are still a few.
-    for lasting, factor, most in (
-        (3, 20, max(count // 10, 1) * (count >= 12)),
-        (3, SPIKE_FACTOR, max(count // 50, 5) * (count >= _FEWEST_SAMPLES)),
-        (_BURST, _BURST_FACTOR, count // 50),
-        (_BURST, 10, count // 10 * (count >= _FEWEST_SAMPLES)),
-    ):
+    for lasting, factor, most in _spike_rules(len(values)):
         near = values[max(at - lasting + 1, 0) : at + lasting]
-        if most and abs(values[at]) > factor * _sustained(np.abs(near), lasting):
-            size = np.abs(values)
-            level = _sustained(size, lasting)
-            wild = np.flatnonzero(size > factor * level)
-            # In a coarse log, a move may be a few samples above nothing but noise.
-            is_noise = factor != SPIKE_FACTOR and level < 5 * np.median(np.abs(np.diff(values[:10_000])))
-            found = np.union1d(found, wild) if level > 0 and len(wild) <= most and not is_noise else found
+        if abs(values[at]) <= factor * _sustained(np.abs(near), lasting):
+            continue  # not even the peak stands out
+        size = np.abs(values)
+        level = _sustained(size, lasting)
+        wild = np.flatnonzero(size > factor * level)
+        # In a coarse log, a move may be a few samples above nothing but noise.
+        is_noise = factor != SPIKE_FACTOR and level < 5 * np.median(np.abs(np.diff(values[:10_000])))
+        if level > 0 and len(wild) <= most and not is_noise:
+            found = np.union1d(found, wild)
     return found
 
 
+class _SpikeRule(NamedTuple):
+    """Up to `most` samples are spikes if they are `factor` times the highest level that is `lasting` samples long."""
+
+    lasting: int
+    factor: float
+    most: int
+
+
+def _spike_rules(count: int) -> list[_SpikeRule]:
+    """Returns the rules that a log of so many samples is long enough for."""
+    rules = []
+    if count >= 12:
+        rules.append(_SpikeRule(3, 20, count // 10))
+    if count >= _FEWEST_SAMPLES:
+        rules.append(_SpikeRule(3, SPIKE_FACTOR, max(count // 50, 5)))
+        rules.append(_SpikeRule(_BURST, 10, count // 10))
+    if count >= 50:
+        rules.append(_SpikeRule(_BURST, _BURST_FACTOR, count // 50))
+    return rules
+
+
 def are_accelerations(wild: NDArray[np.intp], speed: Floats) -> bool:
-    """Whether the speed takes a step with each peak of the torque, as in a log that is too coarse for its ramps."""
+    """Returns whether the speed takes a step with each peak of the torque, as in a log too coarse for its ramps."""
     travel = np.abs(speed)
     if len(wild) > 5 and travel[wild].sum() > 0.5 * travel.sum():
         return True  # they are the moves themselves
     breaks = np.flatnonzero(np.diff(wild) > 1)
-    firsts, lasts = wild[np.append(0, breaks + 1)], wild[np.append(breaks, -1)]
+    firsts = wild[np.append(0, breaks + 1)]
+    lasts = wild[np.append(breaks, -1)]
     before, start, end, after = (speed.take(at, mode="clip") for at in (firsts - 3, firsts - 1, lasts + 1, lasts + 3))
-    step, beside = np.abs(end - start), np.maximum(np.abs(start - before), np.abs(after - end))
+    step = np.abs(end - start)
+    beside = np.maximum(np.abs(start - before), np.abs(after - end))
     return bool(((step > 0.15 * travel.max()) & (step > 3 * beside)).all())
 
 
 def position_spikes(position: Channel) -> NDArray[np.intp]:
-    """The indexes of positions that leap away and straight back."""
+    """Returns the indexes of positions that leap away and straight back, far further than any other step."""
     steps = np.diff(position.values)
     wild = spikes(steps)
     pairs = wild[:-1][np.diff(wild) == 1]
@@ -63,7 +84,7 @@ def position_spikes(position: Channel) -> NDArray[np.intp]:
 
 
 def _sustained(size: Floats, lasting: int) -> float:
-    """The highest level that so many samples in a row reach: 3, or 9."""
+    """Returns the highest level that so many samples in a row reach: 3, or 9."""
     for lag in (1,) if lasting == 3 else (1, 3):
         least = np.minimum(size[: -2 * lag], size[lag:-lag])
         size = np.minimum(least, size[2 * lag :], out=least)
@@ -71,36 +92,43 @@ def _sustained(size: Floats, lasting: int) -> float:
 
 
 def stuck_torque(time: Floats, speed: Floats, torque: Floats, label: str, start_s: float) -> list[Finding]:
-    """A real torque changes when the axis speeds up and slows down, and a noisy one changes all the time."""
+    """Returns a finding if the torque keeps one value through a stretch in which a real one would change."""
     changes = torque[1:] != torque[:-1]
     if len(time) < _FEWEST_SAMPLES or np.count_nonzero(changes) > 0.98 * len(changes):
         return []
     peak = max(speed.max(), -speed.min())
     edges = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(time)]])
     moving = np.add.reduceat(np.abs(speed) > MOVING_SHARE * peak, edges[:-1], dtype=np.int32)
-    for at in (int(moving.argmax()), len(moving) - 1):
-        first, end = edges[at : at + 2]
-        share = moving[at] / max(moving.sum(), 1)
+    # Of the stretches with one value, only that with the most motion and the last are tested.
+    for stretch in (int(moving.argmax()), len(moving) - 1):
+        first, end = edges[stretch : stretch + 2]
+        share = moving[stretch] / max(moving.sum(), 1)
         if end - first < 20 or share < 0.03:
             continue
-        held = speed[first:end]
-        rise, fall = (held - np.minimum.accumulate(held)).max(), (np.maximum.accumulate(held) - held).max()
-        bend = np.abs(held - np.linspace(held[0], held[-1], len(held))).max()
-        is_unmoved = share >= 0.2 and min(rise, fall) > 0.25 * peak
-        never_recovers = end == len(time) and first > 0 and max(rise, fall) > 0.5 * peak and bend > 0.2 * peak
-        if is_unmoved or never_recovers or (moving[at] >= 20 and _is_noisy_beside(torque, first, end)):
-            break
-    else:
-        return []
-    values = {"column": label, "torque": torque[first]}
-    if len(edges) == 2:
-        return [Finding("torque_constant", "caution", values)]
-    level: Level = "danger" if share > 0.5 or end == len(time) else "caution"
-    return [Finding("torque_stuck", level, values | {"start": start_s + time[first], "end": start_s + time[end - 1]})]
+        falls_silent = moving[stretch] >= 20 and _is_noisy_beside(torque, first, end)
+        if not (falls_silent or _ignores_ramps(speed[first:end] / peak, share, first > 0 and end == len(time))):
+            continue
+        values = {"column": label, "torque": torque[first]}
+        if len(edges) == 2:
+            return [Finding("torque_constant", "caution", values)]
+        level: Level = "danger" if share > 0.5 or end == len(time) else "caution"
+        times = {"start": start_s + time[first], "end": start_s + time[end - 1]}
+        return [Finding("torque_stuck", level, values | times)]
+    return []
+
+
+def _ignores_ramps(speed: Floats, share_of_motion: float, never_recovers: bool) -> bool:
+    """Returns whether the speed, as a share of its peak, changes too much for one torque to drive it."""
+    rise = (speed - np.minimum.accumulate(speed)).max()
+    fall = (np.maximum.accumulate(speed) - speed).max()
+    if share_of_motion >= 0.2 and min(rise, fall) > 0.25:
+        return True
+    bend = np.abs(speed - np.linspace(speed[0], speed[-1], len(speed))).max()
+    return bool(never_recovers and max(rise, fall) > 0.5 and bend > 0.2)
 
 
 def _is_noisy_beside(torque: Floats, first: int, end: int) -> bool:
-    """Whether it trembles right up to this stretch, in which it is flat, but not at the end of its range."""
+    """Returns whether the torque trembles right up to a flat stretch that is not at the end of its range."""
     sides = [np.diff(side) for side in (torque[max(first - 40, 0) : first], torque[end : end + 40]) if len(side) > 20]
     trembles = [np.count_nonzero(side) > 0.7 * len(side) for side in sides]
     turns = [np.count_nonzero(side[1:] * side[:-1] < 0) > 0.2 * len(side) for side in sides]
@@ -108,11 +136,12 @@ def _is_noisy_beside(torque: Floats, first: int, end: int) -> bool:
 
 
 def clipped_torque(torque: Floats, label: str) -> list[Finding]:
-    """A measured torque is never the same twice, but for where its sensor or drive is at the end of its range."""
+    """Returns a finding if a torque that varies elsewhere is flat at its peak, as at the end of a sensor's range."""
     some = torque[:: max(len(torque) // 100_000, 1)]
     size = np.abs(some)
     at_peak = size == size.max()
-    count, others = int(np.count_nonzero(at_peak)), some[~at_peak]
+    count = int(np.count_nonzero(at_peak))
+    others = some[~at_peak]
     is_flat = np.count_nonzero(at_peak[1:] & at_peak[:-1]) >= max(10, len(some) // 100)
     if not is_flat or count > len(some) / 2 or len(np.unique(others[:2000])) < min(len(others), 2000) / 4:
         return []
@@ -120,7 +149,7 @@ def clipped_torque(torque: Floats, label: str) -> list[Finding]:
 
 
 def travel_ratio(speed: Channel, position: Channel, unit: Unit | None) -> float | None:
-    """The position's travel for each turn that the speed gives, over short windows in which either moves."""
+    """Returns the position's travel for each turn that the speed gives, over short windows in which either moves."""
     width = min(max(len(speed.time) // 200, 1), 25)
     starts = np.arange(0, len(speed.time) - width, max(width, len(speed.time) // _WINDOWS))
     if len(starts) < 20 or np.ptp(position.values) == 0:
@@ -131,9 +160,11 @@ def travel_ratio(speed: Channel, position: Channel, unit: Unit | None) -> float 
     moved = np.diff(np.interp(time[:, [0, -1]], position.time, position.values))[:, 0] * (unit.size if unit else 1)
     if unit and np.ptp(position.values) * unit.size <= 1.001:
         moved -= moved.round()  # an angle that wraps
-    tops = [np.percentile(np.abs(travel), 97) for travel in (moved, turned)]
-    moved, turned = np.minimum(np.abs(moved), tops[0]), np.minimum(turned, tops[1])
-    counts = (moved > 0.2 * tops[0]) | (turned > 0.2 * tops[1])
+    most_moved = np.percentile(np.abs(moved), 97)
+    most_turned = np.percentile(turned, 97)
+    moved = np.minimum(np.abs(moved), most_moved)
+    turned = np.minimum(turned, most_turned)
+    counts = (moved > 0.2 * most_moved) | (turned > 0.2 * most_turned)
     # Less than a degree in all is noise at rest.
     if not turned[counts].sum() or max(turned.sum(), moved.sum() if unit else 0) * len(speed.time) < samples.size / 360:
         return None
@@ -141,7 +172,7 @@ def travel_ratio(speed: Channel, position: Channel, unit: Unit | None) -> float 
 
 
 def is_unit_slip(per_turn: float, speed_unit: Unit) -> bool:
-    """Whether a position of unknown unit fits no usual one, but would if the speed were in another unit."""
+    """Returns whether a position of unknown unit fits no usual one, but would if the speed were in another unit."""
     if any(abs(per_turn / usual - 1) < 0.2 for usual in _PER_TURN):
         return False
     slips = (usual * size / speed_unit.size for usual in _PER_TURN for size in _SPEED_SIZES)

@@ -1,4 +1,4 @@
-"""The idle part of a log, and the cycle that repeats in the rest. Source: derived here."""
+"""Finds the idle part of a log, and the cycle that repeats in the rest. Source: derived here."""
 
 import math
 from dataclasses import dataclass
@@ -24,20 +24,24 @@ class Work:
 
 
 def find_work(time: Floats, speed: Floats) -> Work | None:
-    """The work of a log that is idle for a good part of its time. A cycle's own rests are not idle time."""
+    """Returns the work of a log that is idle for a good part of its time. A cycle's own rests are not idle time."""
     if len(time) < 50:
         return None
     stride = max(len(time) // 200_000, 1)
-    total, time, speed = float(time[-1]), time[::stride], speed[::stride]
+    total = float(time[-1])
+    time = time[::stride]
+    speed = speed[::stride]
     size = np.abs(speed)
-    peak, usual = size.max(), np.median(size[:: max(len(size) // 2000, 1)])
+    peak = size.max()
+    usual = np.median(size[:: max(len(size) // 2000, 1)])
     # Where most of the log is at rest, its median is the noise there.
     moving = size > max(MOVING_SHARE * peak, 6 * usual if usual < 0.03 * peak else 0)
     lasting = moving[:-2] & moving[1:-1] & moving[2:]
     edges = np.flatnonzero(np.diff(lasting, prepend=False, append=False))
     if not len(edges):
         return None
-    starts, ends = time[np.maximum(edges[::2] - 1, 0)], time[np.minimum(edges[1::2] + 2, len(time) - 1)]
+    starts = time[np.maximum(edges[::2] - 1, 0)]
+    ends = time[np.minimum(edges[1::2] + 2, len(time) - 1)]
     if (ends - starts).sum() > 0.75 * total:
         return None
     spells = _spells(starts, ends, total)
@@ -50,12 +54,13 @@ def find_work(time: Floats, speed: Floats) -> Work | None:
         return None
     end = start + count * period if period else end
     if end > total:
-        start, end = max(start - (end - total), 0), total
+        start = max(start - (end - total), 0)
+        end = total
     return Work(start, end, period, count, idle)
 
 
 def _spells(starts: Floats, ends: Floats, total: float) -> list[tuple[float, float]]:
-    """The moves, joined across every rest but the few that are far longer than the others."""
+    """Returns the moves, joined across every rest but the few that are far longer than the others."""
     rests = starts[1:] - ends[:-1]
     is_long = (rests > 0.05 * total) & (rests > 2 * (ends - starts).max())
     long = rests[is_long]
@@ -68,7 +73,7 @@ def _spells(starts: Floats, ends: Floats, total: float) -> list[tuple[float, flo
 
 
 def _period(time: Floats, speed: Floats, start: float, end: float) -> float | None:
-    """The shortest shift τ at which the speed is like itself: 2·Σ N(t)·N(t+τ) / Σ (N(t)² + N(t+τ)²) is near 1."""
+    """Returns the shortest shift τ at which 2·Σ N(t)·N(t+τ) / Σ (N(t)² + N(t+τ)²) is near 1 again, if any."""
     step = (end - start) / _POINTS
     signal = np.interp(start + step * np.arange(_POINTS), time, speed)
     signal -= signal.mean()

@@ -1,4 +1,4 @@
-"""Speed from a logged position."""
+"""Derives the speed from a logged position."""
 
 import numpy as np
 
@@ -6,31 +6,33 @@ from rvselect.errors import InputError
 from rvselect.mechanics.records import Finding
 from rvselect.tables.cells import quoted
 from rvselect.tables.duty.channels import Channel
+from rvselect.tables.duty.jumps import lasting_jumps
 from rvselect.tables.meaning.layout import FEW_ROWS
 
 _LONGEST_HOLD = 20
 
 
 def speed_from(position: Channel, findings: list[Finding]) -> Channel:
-    """Speed in rpm from revolutions: constant between samples, so the angle travelled is exact."""
+    """Returns the speed in rpm from revolutions. It is constant between samples, so the angle travelled is exact."""
     findings.append(Finding("speed_from_position", "caution", {"column": position.label}))
     position = _one_per_time(position)
     if len(position.time) >= FEW_ROWS:
         position = _without_holds(unwrapped(position, findings), findings)
         _refuse_jumps(position)
     speed = np.diff(position.values) / np.diff(position.time) * 60
-    time, lines = np.repeat(position.time, 2)[1:-1], np.repeat(position.lines[1:], 2)
+    time = np.repeat(position.time, 2)[1:-1]
+    lines = np.repeat(position.lines[1:], 2)
     return Channel(position.label, time, np.repeat(speed, 2), lines)
 
 
 def _one_per_time(position: Channel) -> Channel:
-    """Under a coarse clock, the first sample of each tick is the one nearest to it."""
+    """Returns the first sample of each tick of a coarse clock, which is the one nearest to it."""
     is_new = np.append(True, position.time[1:] > position.time[:-1])
     return position if is_new.all() else position.where(is_new)
 
 
 def unwrapped(position: Channel, findings: list[Finding]) -> Channel:
-    """An angle that stays within one turn and leaps across it has wrapped."""
+    """Returns the angle without its wraps, if it stays within one turn and leaps across it."""
     steps = np.diff(position.values)
     leaps = np.abs(steps) > 0.5
     if not leaps.any() or np.ptp(position.values) > 1.001:
@@ -46,7 +48,7 @@ def unwrapped(position: Channel, findings: list[Finding]) -> Channel:
 
 
 def _without_holds(position: Channel, findings: list[Finding]) -> Channel:
-    """A position that is updated less often than it is logged moves in stairs. Keep the updates and the standstills."""
+    """Returns only the updates and standstills of a position that is updated less often than it is logged."""
     changes = np.flatnonzero(np.diff(position.values)) + 1
     gaps = np.diff(changes)
     if len(changes) < FEW_ROWS or np.count_nonzero((gaps > 1) & (gaps <= _LONGEST_HOLD)) < len(gaps) / 4:
@@ -58,16 +60,13 @@ def _without_holds(position: Channel, findings: list[Finding]) -> Channel:
 
 
 def _refuse_jumps(position: Channel) -> None:
-    steps, intervals = np.abs(np.diff(position.values)), np.diff(position.time)
-    rates = np.pad(steps / intervals, 1)
-    is_jump = (rates[1:-1] > 10 * np.maximum(rates[:-2], rates[2:])) & (steps > 0.05 * np.ptp(position.values))
-    # In a list of waypoints a move is one row long, but takes a good part of the time.
-    is_jump &= (intervals < 0.02 * (position.time[-1] - position.time[0])) & (steps > 0.1 / 360)
-    if is_jump.any():
-        at = int(is_jump.argmax())
-        line = int(position.lines[at + 1])
+    jumps = lasting_jumps(position)
+    if len(jumps):
+        at = int(jumps[0])
+        line = int(position.lines[at])
+        degrees = 360 * abs(position.values[at] - position.values[at - 1])
         raise InputError(
-            f"Line {line}: {quoted(position.label)} jumps by {360 * steps[at]:.4g}° in one sample, as a counter that "
+            f"Line {line}: {quoted(position.label)} jumps by {degrees:.4g}° in one sample, as a counter that "
             "is reset or a set point does. Use the actual position or a speed column, or cut the file there.",
             "file",
             line=line,

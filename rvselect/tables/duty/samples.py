@@ -1,9 +1,9 @@
-"""An axis's samples as one series of time, speed and torque."""
+"""Makes one series of time, speed and torque from an axis's samples."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +11,25 @@ from rvselect.errors import InputError
 from rvselect.mechanics.records import Finding, Level
 from rvselect.mechanics.selection.duty import Cycle, reduce_cycle
 from rvselect.tables.cells import Floats, quoted
-from rvselect.tables.duty import doubts
+from rvselect.tables.duty import doubts, mending
 from rvselect.tables.duty.channels import Channel, filled, gap_findings, has_coarse_clock, merged, spread
 from rvselect.tables.duty.idle import find_work
 from rvselect.tables.duty.position import speed_from
 from rvselect.tables.duty.runs import around, chosen_runs, cut, split_runs
 from rvselect.tables.duty.tracks import LARGEST, Track
 from rvselect.tables.mapping import question
+from rvselect.tables.report import OfferedCycle, TraceReport
 from rvselect.tables.units import UNITS
 
 SHORTEST_S = 1e-9
-_MOST_LISTED = 100
+
+
+class Series(NamedTuple):
+    """Speed in rpm and torque in N·m. `time` holds the samples' times from 0, or the segments' durations."""
+
+    time: Floats
+    speed: Floats
+    torque: Floats
 
 
 @dataclass
@@ -33,65 +41,91 @@ class Run:
     start: float = -math.inf
     end: float = math.inf
 
+    @property
+    def torque(self) -> Channel:
+        """The torque, where that is the only other channel."""
+        return self.others[0]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last time of any channel."""
+        channels = [self.motion, *self.others]
+        return float(min(one.time[0] for one in channels)), float(max(one.time[-1] for one in channels))
+
 
 class Samples:
-    """Reads a track. `report` and `doubts` say what it found; the track's findings say what it did."""
+    """Reads a converted track. `report` and `doubts` say what it found; the track's findings say what it did."""
 
     def __init__(self, track: Track) -> None:
-        self.track, self.plan, self.mapping = track, track.plan, track.mapping
-        self.report: dict[str, Any] = {}
+        self.track = track
+        self.plan = track.plan
+        self.mapping = track.mapping
+        self.report: TraceReport = {}
         self.doubts: list[Finding] = []
         self.from_position = "speed" not in track.numbers
+        mending.drop_second_clock(track)
 
-    def duty(self) -> list[Floats]:
-        """Time from 0, speed and torque."""
+    def duty(self) -> Series:
+        """Returns the series of the chosen runs and window."""
         motion = "position" if self.from_position else self._speed_or_position()
-        runs = self.runs(motion, ["torque"])
+        runs = [self._evenly_timed(run) for run in self.runs(motion, ["torque"])]
+        if self.from_position:
+            runs = [self._mended(run) for run in runs]
+        calm_runs = []
+        spike_lines = []
         for run in runs:
-            if has_coarse_clock(run.others[0]) or has_coarse_clock(run.motion):
-                self.track.note("clock_spread", "caution")
-                run.motion, run.others = (
-                    run.motion if self.from_position else spread(run.motion),
-                    [spread(run.others[0])],
-                )
-            self.track.findings += gap_findings(run.others[0]) or gap_findings(run.motion)
-        calm, lines = zip(*map(self._without_spikes, runs), strict=True)
-        drops = self.mapping.spikes == "drop"
-        duty = self._joined(list(calm) if drops else runs, self.track.findings)
-        if duty[0][-1] < SHORTEST_S:
+            calm_run, lines = self._without_spikes(run)
+            calm_runs.append(calm_run)
+            spike_lines += lines
+
+        drops_spikes = self.mapping.spikes == "drop"
+        duty = self._joined(calm_runs if drops_spikes else runs, self.track.findings)
+        if duty.time[-1] < SHORTEST_S:
             raise InputError("The samples cover less than a nanosecond. Check the time column and its unit.", "file")
-        other = self._joined(runs if drops else list(calm), []) if any(lines) else duty
-        kept, dropped = (other, duty) if drops else (duty, other)
-        if any(lines):
-            self._doubt_spikes([line for own in lines for line in own], kept, dropped)
-        label, start = runs[0].others[0].label, self.mapping.start_s or 0
-        self.doubts += doubts.stuck_torque(dropped[0], dropped[1], dropped[2], label, start) or doubts.clipped_torque(
-            dropped[2], label
-        )
-        self._doubt_speed(calm[0].motion, dropped)
-        self._doubt_idle(dropped[0], dropped[1], start)
+        calm = duty
+        if spike_lines and drops_spikes:
+            self._doubt_spikes(spike_lines, self._joined(runs, []), calm)
+        elif spike_lines:
+            calm = self._joined(calm_runs, [])
+            self._doubt_spikes(spike_lines, duty, calm)
+
+        label = runs[0].torque.label
+        start_s = self.mapping.start_s or 0
+        self.doubts += doubts.stuck_torque(*calm, label, start_s) or doubts.clipped_torque(calm.torque, label)
+        self._doubt_speed(calm_runs[0].motion, calm)
+        self._doubt_idle(calm, start_s)
         return duty
 
     def runs(self, motion: str, others: Sequence[str]) -> list[Run]:
-        """The chosen runs, cut down to the window. The window counts through the runs, from the first sample."""
-        split = [self._runs_of(role) for role in (motion, *others)]
-        if len(set(map(len, split))) > 1:
+        """Returns the chosen runs of the channels with these roles, cut down to the window."""
+        motions = self._runs_of(motion)
+        beside = [self._runs_of(role) for role in others]
+        if any(len(channels) != len(motions) for channels in beside):
             raise InputError("The clocks of the signals restart a different number of times. Send one run.", "file")
-        chosen = chosen_runs(split[0], self.mapping.run)
-        if len(split[0]) > 1:
-            self.report |= {"run": "all" if len(chosen) > 1 else chosen[0] + 1, "runs": len(split[0])}
-        runs = [Run(split[0][index], [other[index] for other in split[1:]]) for index in chosen]
+        chosen = chosen_runs(motions, self.mapping.run)
+        if len(motions) > 1:
+            self.report["run"] = "all" if len(chosen) > 1 else chosen[0] + 1
+            self.report["runs"] = len(motions)
+        runs = [Run(motions[index], [channels[index] for channels in beside]) for index in chosen]
+        self.report["log_s"] = sum(run.span[1] - run.span[0] for run in runs)
         if self.mapping.start_s is None and self.mapping.end_s is None:
             return runs
-        start, end, passed, inside = self.mapping.start_s or 0, self.mapping.end_s or math.inf, 0.0, []
+        return self._in_window(runs)
+
+    def _in_window(self, runs: list[Run]) -> list[Run]:
+        """Returns what the window keeps of the runs. It counts through them, from the first sample."""
+        start = self.mapping.start_s or 0
+        end = self.mapping.end_s or math.inf
+        passed = 0.0
+        inside = []
         for run in runs:
-            channels = [run.motion, *run.others]
-            first, last = min(one.time[0] for one in channels), max(one.time[-1] for one in channels)
-            low, high = first + start - passed, first + end - passed
+            first, last = run.span
+            low = first + start - passed
+            high = first + end - passed
             if low < last and high > first:
-                own = [around(one, low, high) for one in channels]
-                inside.append(Run(own[0], own[1:], low, high))
-            passed += float(last - first)
+                others = [around(channel, low, high) for channel in run.others]
+                inside.append(Run(around(run.motion, low, high), others, low, high))
+            passed += last - first
         if not inside:
             raise question("start_s", f"The log ends after {passed:.6g} s, before the window starts.", [])
         if math.inf > end > passed * (1 + 1e-3):
@@ -100,91 +134,119 @@ class Samples:
         return inside
 
     def _runs_of(self, role: str) -> list[Channel]:
-        numbers, columns = self.track.numbers, self.plan.columns
+        """Returns every run of one channel."""
+        numbers = self.track.numbers
         clock = "torque_time" if role == "torque" and "torque_time" in numbers else "time"
         if clock not in numbers:
             numbers[clock] = np.arange(len(numbers[role]), dtype=np.float64) * (self.mapping.sample_interval_s or 0)
-        label = (self.plan.check.column if role == "check" and self.plan.check else columns[role]).label
-        clock_label = columns[clock].label if clock in columns else "time"
+        label = self.track.label(role)
+        clock_label = self.track.label(clock)
         if len(numbers[clock]) != len(numbers[role]):
             raise InputError(f"{quoted(label)} and {quoted(clock_label)} have different numbers of values.", "file")
         channel = filled(Channel(label, numbers[clock], numbers[role], self.track.lines[role]), clock_label)
         return split_runs(channel, clock_label, self.mapping.run is not None)
 
     def _speed_or_position(self) -> str:
-        """Many drivers leave the speed at zero, or empty, and fill in only the position."""
-        numbers, check = self.track.numbers, self.plan.check
+        """Returns the role that gives the motion. Many drivers leave the speed at zero, and fill in the position."""
+        numbers = self.track.numbers
+        check = self.plan.check
         speed = numbers["speed"]
         if not check or "check" not in numbers or np.fmax.reduce(speed) > 0 or np.fmin.reduce(speed) < 0:
             return "speed"
         swing = np.fmax.reduce(numbers["check"]) - np.fmin.reduce(numbers["check"])
         if not swing * (check.unit.size if check.unit else 1 / math.tau) > 0.5 / 360:
             return "speed"
-        column = self.plan.columns["speed"]
+        label = self.track.label("speed")
         if check.unit is None:
-            message = (
-                f"{quoted(column.label)} is zero throughout, but {quoted(check.column.label)} moves. Give its unit."
-            )
+            message = f"{quoted(label)} is zero throughout, but {quoted(check.column.label)} moves. Give its unit."
             raise question("position_unit", message, UNITS["position"], column=check.column.label)
-        self.track.note("speed_is_zero", "caution", speed=column.label, position=check.column.label)
-        numbers["check"], self.from_position = np.clip(numbers["check"] * check.unit.size, -1e12, 1e12), True
+        self.track.note("speed_is_zero", "caution", speed=label, position=check.column.label)
+        numbers["check"] = np.clip(numbers["check"] * check.unit.size, -1e12, 1e12)
+        self.from_position = True
         return "check"
 
+    def _evenly_timed(self, run: Run) -> Run:
+        """Returns the run with the samples of a coarse clock spread out, and notes its gaps."""
+        if has_coarse_clock(run.torque) or has_coarse_clock(run.motion):
+            self.track.note("clock_spread", "caution")
+            motion = run.motion if self.from_position else spread(run.motion)
+            run = replace(run, motion=motion, others=[spread(run.torque)])
+        self.track.findings += gap_findings(run.torque) or gap_findings(run.motion)
+        return run
+
+    def _mended(self, run: Run) -> Run:
+        """Returns the run without its false positions. Its torques stay, so that no peak is lost."""
+        lines = mending.false_lines(run.motion)
+        if not len(lines):
+            return run
+        mending.note_false_positions(self.track, [run.motion.label], lines)
+        if not mending.drops_false_positions(self.mapping):
+            return run
+        # A row with a false position and no torque is an empty message, whose zero would lower the mean.
+        empty = np.intersect1d(lines, run.torque.lines[run.torque.values == 0])
+        torque = mending.without_lines(run.torque, empty)
+        return replace(run, motion=mending.without_lines(run.motion, lines), others=[torque])
+
     def _without_spikes(self, run: Run) -> tuple[Run, list[int]]:
-        motion, torque = run.motion, run.others[0]
-        wild = [doubts.position_spikes(motion) if self.from_position else doubts.spikes(motion.values)]
-        wild.append(doubts.spikes(torque.values))
-        is_aligned = any(map(len, wild)) and np.array_equal(motion.time, torque.time)
-        if is_aligned and not len(wild[0]):
-            speed = np.diff(motion.values, prepend=motion.values[0]) if self.from_position else motion.values
-            wild[1] = wild[0] if doubts.are_accelerations(wild[1], speed) else wild[1]
-        if not any(map(len, wild)):
+        """Returns the run without its spikes, and their lines."""
+        motion = run.motion
+        torque = run.torque
+        of_motion = doubts.position_spikes(motion) if self.from_position else doubts.spikes(motion.values)
+        of_torque = doubts.spikes(torque.values)
+        if not (len(of_motion) or len(of_torque)):
             return run, []
-        lines = sorted({*motion.lines[wild[0]].tolist(), *torque.lines[wild[1]].tolist()})
-        if is_aligned:
-            wild = [np.union1d(*wild)] * 2  # a wild line is not to be trusted in any of its cells
-        calm = [
-            one.where(np.delete(np.arange(len(one.time)), own)) for one, own in zip((motion, torque), wild, strict=True)
-        ]
-        return Run(calm[0], calm[1:], run.start, run.end), lines
+        is_aligned = np.array_equal(motion.time, torque.time)
+        if is_aligned and not len(of_motion):
+            speed = np.diff(motion.values, prepend=motion.values[0]) if self.from_position else motion.values
+            if doubts.are_accelerations(of_torque, speed):
+                return run, []
+        lines = sorted({*motion.lines[of_motion].tolist(), *torque.lines[of_torque].tolist()})
+        if is_aligned:  # a wild line is not to be trusted in any of its cells
+            of_motion = np.union1d(of_motion, of_torque)
+            of_torque = of_motion
+        motion = motion.where(np.delete(np.arange(len(motion.time)), of_motion))
+        torque = torque.where(np.delete(np.arange(len(torque.time)), of_torque))
+        return replace(run, motion=motion, others=[torque]), lines
 
-    def _joined(self, runs: list[Run], findings: list[Finding]) -> list[Floats]:
-        parts, passed = [], 0.0
+    def _joined(self, runs: list[Run], findings: list[Finding]) -> Series:
+        """Returns the runs end to end, each cut to its window."""
+        parts = []
+        passed = 0.0
         for run in runs:
-            motion = run.motion
-            if self.from_position:
-                with np.errstate(over="ignore", invalid="ignore"):
-                    motion = speed_from(motion, findings)
-                if (too_fast := ~(np.abs(motion.values) <= LARGEST["speed"])).any():
-                    line = int(motion.lines[too_fast.argmax()])
-                    message = f"Line {line}: {quoted(motion.label)} changes faster than any drive turns."
-                    raise InputError(message, "file", line=line, column=motion.label)
-            time, *signals = merged(motion, run.others[0], findings)
+            speed = _checked_speed_from(run.motion, findings) if self.from_position else run.motion
+            time, *signals = merged(speed, run.torque, findings)
             time, *signals = cut(time, signals, run.start, run.end)
-            parts.append([time if time[0] == passed else time - time[0] + passed, *signals])
-            passed = float(parts[-1][0][-1])
-        return parts[0] if len(parts) == 1 else [np.concatenate(series) for series in zip(*parts, strict=True)]
+            if time[0] != passed:
+                time = time - time[0] + passed
+            parts.append(Series(time, *signals))
+            passed = float(time[-1])
+        if len(parts) == 1:
+            return parts[0]
+        return Series(*(np.concatenate(pieces) for pieces in zip(*parts, strict=True)))
 
-    def _doubt_spikes(self, lines: list[int], kept: list[Floats], dropped: list[Floats]) -> None:
+    def _doubt_spikes(self, lines: list[int], with_spikes: Series, without_spikes: Series) -> None:
         try:
-            wild, calm = (reduce_cycle(Cycle.from_samples(*duty)) for duty in (kept, dropped))
+            wild = reduce_cycle(Cycle.from_samples(*with_spikes))
+            calm = reduce_cycle(Cycle.from_samples(*without_spikes))
         except InputError:
             return  # an axis that never moves is told so
-        self.report["spike_lines"] = lines[:_MOST_LISTED]
-        values = {"lines": lines, "place": self.plan.recording.place, "wild": wild, "calm": calm}
-        level: Level = (
-            "danger" if abs(wild.mean_torque_nm - calm.mean_torque_nm) > 0.1 * calm.mean_torque_nm else "caution"
-        )
-        drops = self.mapping.spikes == "drop"
-        self.doubts.append(Finding("spikes_dropped", "caution", values) if drops else Finding("spikes", level, values))
+        self.report["spike_lines"] = lines[: mending.MOST_LISTED]
+        values = mending.line_values(self.track, lines)
+        for name, duty in (("wild", wild), ("calm", calm)):
+            values[name] = [duty.mean_torque_nm, duty.peak_torque_nm, duty.peak_speed_rpm]
+        if self.mapping.spikes == "drop":
+            self.doubts.append(Finding("spikes_dropped", "caution", values))
+        else:
+            matters = abs(wild.mean_torque_nm - calm.mean_torque_nm) > 0.1 * calm.mean_torque_nm
+            self.doubts.append(Finding("spikes", "danger" if matters else "caution", values))
 
-    def _doubt_speed(self, speed: Channel, duty: list[Floats]) -> None:
+    def _doubt_speed(self, speed: Channel, duty: Series) -> None:
+        """Adds a finding if the position beside the speed travels by another amount."""
         check = self.plan.check
         if self.from_position or not check or "check" not in self.track.numbers:
             return
         try:
-            own = self._runs_of("check")
-            position = next(run for run in own if run.lines[-1] >= speed.lines[1])
+            position = next(run for run in self._runs_of("check") if run.lines[-1] >= speed.lines[1])
         except (InputError, StopIteration):
             return
         with np.errstate(all="ignore"):
@@ -192,23 +254,47 @@ class Samples:
         if ratio is None or not math.isfinite(ratio):
             return
         names = {"speed": speed.label, "position": position.label}
+        speed_unit = self.plan.units["speed"]
         if check.unit and not 0.8 < ratio < 1.25:
-            mean = float(np.trapezoid(np.abs(duty[1]), duty[0]) / duty[0][-1])
-            self.doubts.append(Finding("speed_against_position", "danger", names | {"rpm": mean, "ratio": ratio}))
-            self.report |= {"checked_position": self.plan.reference(check.column), "position_to_speed": ratio}
-        elif not check.unit and doubts.is_unit_slip(ratio, unit := self.plan.units["speed"]):
-            self.doubts.append(Finding("speed_unit_doubtful", "danger", names | {"unit": unit.name}))
+            values = names | {"rpm": _mean_speed(duty.time, duty.speed), "ratio": ratio}
+            self.doubts.append(Finding("speed_against_position", "danger", values))
+            self.report["checked_position"] = self.plan.reference(check.column)
+            self.report["position_to_speed"] = ratio
+        elif not check.unit and doubts.is_unit_slip(ratio, speed_unit):
+            self.doubts.append(Finding("speed_unit_doubtful", "danger", names | {"unit": speed_unit.name}))
 
-    def _doubt_idle(self, time: Floats, speed: Floats, start_s: float) -> None:
-        if work := find_work(time, speed):
-            work_time, work_speed = cut(time, [np.abs(speed)], work.start_s, work.end_s)
-            means = [
-                np.trapezoid(np.abs(speed), time) / time[-1],
-                np.trapezoid(work_speed, work_time) / np.ptp(work_time),
-            ]
-            work = replace(work, start_s=round(start_s + work.start_s, 6), end_s=round(start_s + work.end_s, 6))
-            self.report["cycle"] = asdict(work)
-            level: Level = "danger" if work.idle_share >= 0.5 else "caution"
-            self.doubts.append(
-                Finding("mostly_idle", level, {**asdict(work), "whole_rpm": means[0], "work_rpm": means[1]})
-            )
+    def _doubt_idle(self, duty: Series, start_s: float) -> None:
+        """Adds a finding, and offers a window, if the log is idle for a good part of its time."""
+        work = find_work(duty.time, duty.speed)
+        if work is None:
+            return
+        cycle: OfferedCycle = {
+            "start_s": round(start_s + work.start_s, 6),
+            "end_s": round(start_s + work.end_s, 6),
+            "period_s": work.period_s,
+            "count": work.count,
+            "idle_share": work.idle_share,
+        }
+        self.report["cycle"] = cycle
+        speeds = {
+            "whole_rpm": _mean_speed(duty.time, duty.speed),
+            "work_rpm": _mean_speed(*cut(duty.time, [np.abs(duty.speed)], work.start_s, work.end_s)),
+        }
+        level: Level = "danger" if work.idle_share >= 0.5 else "caution"
+        self.doubts.append(Finding("mostly_idle", level, {**cycle, **speeds}))
+
+
+def _checked_speed_from(position: Channel, findings: list[Finding]) -> Channel:
+    """Returns the speed from a position, and refuses one that no drive reaches."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        speed = speed_from(position, findings)
+    too_fast = ~(np.abs(speed.values) <= LARGEST["speed"])
+    if too_fast.any():
+        line = int(speed.lines[too_fast.argmax()])
+        message = f"Line {line}: {quoted(speed.label)} changes faster than any drive turns."
+        raise InputError(message, "file", line=line, column=speed.label)
+    return speed
+
+
+def _mean_speed(time: Floats, speed: Floats) -> float:
+    return float(np.trapezoid(np.abs(speed), time) / np.ptp(time))

@@ -1,23 +1,24 @@
-"""One pass over a file, and its numbers sorted by axis."""
+"""Reads a file in one pass, and sorts its numbers by axis."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rvselect.errors import InputError
+from rvselect.errors import InputError, Remedy
 from rvselect.mechanics.records import Finding, Level
 from rvselect.tables.cells import Floats, quoted
 from rvselect.tables.columns import FileColumn
 from rvselect.tables.formats.protocol import Lines, Use, Values
 from rvselect.tables.mapping import TraceMapping, question
 from rvselect.tables.meaning.axes import MOST_AXES, is_switch
-from rvselect.tables.meaning.plan import Plan
-from rvselect.tables.meaning.steps import Outline
+from rvselect.tables.meaning.outline import Outline
+from rvselect.tables.meaning.plan import SIGNALS, Plan
+from rvselect.tables.units import Unit
 
-_CLOCKS = ("time", "torque_time", "time_fraction")
+Series = TypeVar("Series", Floats, Lines)
 # In s, rpm, N·m and revolutions. Beyond these, a number is a logger's mark for "no value" or a fault.
 LARGEST = {"time": 1e15, "speed": 1e6, "torque": 1e9, "position": 1e12}
 _ROWS_TO_JUDGE = 3000
@@ -34,51 +35,90 @@ class Track:
     lines: dict[str, Lines]
     skipped: int
     findings: list[Finding] = field(default_factory=list)
+    remedies: list[Remedy] = field(default_factory=list)
+    """The ways out of its findings."""
     origin_s: float = 0
     """What the file's clock reads at this track's time 0."""
 
-    def note(self, code: str, level: Level, **values: Any) -> None:
+    def note(self, code: str, level: Level, **values: object) -> None:
+        """Adds a finding."""
         self.findings.append(Finding(code, level, values))
 
+    def offer(self, remedy: Remedy) -> None:
+        """Adds a way out, unless another finding has already offered it."""
+        if remedy not in self.remedies:
+            self.remedies.append(remedy)
+
+    def label(self, role: str) -> str:
+        """Returns what a message calls the role's column. One that the file does not have goes by its role."""
+        if role == "check" and self.plan.check:
+            return self.plan.check.column.label
+        return self.plan.columns[role].label if role in self.plan.columns else role
+
     def refuse(self, faulty: NDArray[np.bool_], role: str, fault: str) -> None:
+        """Raises an error that names the first faulty value's line, if there is one."""
         if faulty.any():
-            line, label = int(self.lines[role][faulty.argmax()]), self.plan.columns[role].label
-            message = f"{self.plan.recording.place.capitalize()} {line}: {quoted(label)} {fault}"
-            raise InputError(message, "file", line=line, column=label)
+            line = int(self.lines[role][faulty.argmax()])
+            message = f"{self.plan.recording.place.capitalize()} {line}: {quoted(self.label(role))} {fault}"
+            error = InputError(message, "file", line=line, column=self.label(role))
+            if self.remedies:
+                error.details["remedies"] = self.remedies
+            raise error
 
     def convert(self) -> None:
-        """To s, rpm, N·m and revolutions. Clocks count from the first time."""
-        origin = None
+        """Converts the numbers to s, rpm, N·m and revolutions. Clocks then count from the first time."""
         for role, unit in self.plan.units.items():
-            numbers, largest = self.numbers[role], LARGEST.get(unit.quantity, 1e9) / unit.size
-            if np.fmax.reduce(numbers) > largest or np.fmin.reduce(numbers) < -largest:
-                fault = f"is beyond ±{largest:.3g} {unit.name}, which no drive reaches. Correct or delete it."
-                self.refuse(np.abs(numbers) > largest, role, fault)
-            if role in _CLOCKS:
-                first = float(numbers[0] if numbers[0] == numbers[0] else numbers[np.isnan(numbers).argmin()])
-                origin = origin or ((first, unit.size) if first == first else None)
-                if origin and origin[0]:  # subtract before scaling, so that Unix time keeps its digits
-                    numbers = numbers - origin[0] * (origin[1] / unit.size)
-            numbers = numbers if unit.size == 1 else numbers * unit.size
-            if role in _CLOCKS and origin and abs(origin[0] * origin[1]) > 1e8:
-                numbers = numbers.round(6)  # the rest is the rounding of a large number
-            self.numbers[role] = numbers
-        self.origin_s = origin[0] * origin[1] if origin else 0
-        if (part := self.plan.fraction) and part.unit:
-            fraction = self.numbers.pop("time_fraction") * part.unit.size
-            # A column that goes past a second is the whole time once more, in a finer unit.
-            if np.fmax.reduce(fraction) > 1:
-                self.numbers["time"], self.origin_s = fraction, 0
+            self._refuse_too_large(role, unit)
+            if role not in ("time", "torque_time") and unit.size != 1:
+                self.numbers[role] = self.numbers[role] * unit.size
+        self._convert_clocks()
+        if self.plan.fraction and self.plan.fraction.unit:
+            fraction = self.numbers.pop("time_fraction") * self.plan.fraction.unit.size
+            if np.fmax.reduce(fraction) > 1:  # it is the whole time once more, in a finer unit
+                self.numbers["time"] = fraction
+                self.origin_s = 0
             else:
                 self.numbers["time"] = self.numbers["time"] + fraction
 
+    def _refuse_too_large(self, role: str, unit: Unit) -> None:
+        numbers = self.numbers[role]
+        largest = LARGEST.get(unit.quantity, 1e9) / unit.size
+        if np.fmax.reduce(numbers) > largest or np.fmin.reduce(numbers) < -largest:
+            fault = f"is beyond ±{largest:.3g} {unit.name}, which no drive reaches. Correct or delete it."
+            self.refuse(np.abs(numbers) > largest, role, fault)
+
+    def _convert_clocks(self) -> None:
+        """Subtracts the first time before it scales a clock, so that Unix time keeps its digits."""
+        units = {role: unit for role, unit in self.plan.units.items() if role in ("time", "torque_time")}
+        if not units:
+            return
+        leading = next(iter(units))
+        first = _first_number(self.numbers[leading])
+        self.origin_s = first * units[leading].size
+        for role, unit in units.items():
+            time = self.numbers[role]
+            if first:
+                time = time - first * (units[leading].size / unit.size)
+            if unit.size != 1:
+                time = time * unit.size
+            if abs(self.origin_s) > 1e8:
+                time = time.round(6)  # the rest is the rounding of a large number
+            self.numbers[role] = time
+
+
+def _first_number(numbers: Floats) -> float:
+    """Returns the first that is not NaN, or 0."""
+    first = numbers[np.isnan(numbers).argmin()] if np.isnan(numbers[0]) else numbers[0]
+    return 0.0 if np.isnan(first) else float(first)
+
 
 def read_tracks(outline: Outline, plans: list[Plan]) -> list[Track]:
-    """A track for each axis that these plans read."""
+    """Returns a track for each axis that these plans read."""
     uses: dict[int, Use] = {}
-    for use in (use for plan in plans for use in plan.uses):
-        if use.role != "check" or use.column.index not in uses:
-            uses[use.column.index] = use
+    for plan in plans:
+        for use in plan.uses:
+            if use.role != "check" or use.column.index not in uses:
+                uses[use.column.index] = use
     values = outline.recording.read(list(uses.values()), str(plans[0].layout))
     if any(plan.label for plan in plans):
         # A second column, such as "leg" beside "joint", may part the rows further.
@@ -88,16 +128,24 @@ def read_tracks(outline: Outline, plans: list[Plan]) -> list[Track]:
 
 
 def _whole(plan: Plan, values: Values) -> Track:
+    """Returns all the rows of a plan's columns as one track."""
     uses = [use for use in plan.uses if use.role != "label" and use.column.index in values.numbers]
     numbers = {role: values.numbers[column.index] for column, role, _ in uses}
     lines = {role: values.lines[column.index] for column, role, _ in uses}
-    name = plan.axis or next((plan.axes[c] for c in plan.columns.values() if c in plan.axes), "1")
+    name = plan.axis or next((plan.axes[column] for column in plan.columns.values() if column in plan.axes), "1")
     return Track(name, plan, plan.mapping, numbers, lines, values.skipped)
 
 
+class _Piece(NamedTuple):
+    """The rows of one axis in the columns that one plan reads."""
+
+    whole: Track
+    rows: NDArray[np.intp]
+
+
 def _by_labels(outline: Outline, plans: list[Plan], values: Values) -> Iterator[Track]:
-    """An axis has the rows that carry its name, in whichever of the columns that is."""
-    places: dict[str, list[tuple[Track, NDArray[np.intp]]]] = {}
+    """Yields a track for each name in the rows, from whichever group of columns has that name in each row."""
+    pieces: dict[str, list[_Piece]] = {}
     for plan in plans:
         whole = _whole(plan, values)
         if plan.label is None or _is_switch(whole, plan.label, values):
@@ -106,26 +154,33 @@ def _by_labels(outline: Outline, plans: list[Plan], values: Values) -> Iterator[
         labels = values.labels[plan.label.index]
         codes = _filled_codes(whole, values.numbers[plan.label.index], len(labels))
         for code, label in enumerate(labels):
-            if len(rows := np.flatnonzero(codes == code)):
-                places.setdefault(outline.row_name(plan, label), []).append((whole, rows))
-
-    def first_place(pieces: list[tuple[Track, NDArray[np.intp]]]) -> tuple[int, int]:
-        return min((int(rows[0]), plans.index(whole.plan)) for whole, rows in pieces)
-
-    if len(places) > MOST_AXES:
+            rows = np.flatnonzero(codes == code)
+            if len(rows):
+                pieces.setdefault(outline.row_name(plan, label), []).append(_Piece(whole, rows))
+    if len(pieces) > MOST_AXES:
         raise InputError(f"The rows name over {MOST_AXES} axes, the limit.", "file")
-    for name, pieces in sorted(places.items(), key=lambda item: first_place(item[1])):
-        first = pieces[0][0]
-        if any(whole.plan.units != first.plan.units for whole, _ in pieces):
-            raise InputError(f"{quoted(name)} stands in columns with different units. Give them the same.", "file")
-        order = slice(None) if len(pieces) == 1 else np.concatenate([rows for _, rows in pieces]).argsort(kind="stable")
-        roles = [role for role in first.numbers if all(role in whole.numbers for whole, _ in pieces)]
-        numbers = {role: np.concatenate([one.numbers[role][rows] for one, rows in pieces])[order] for role in roles}
-        lines = np.concatenate([one.lines[roles[0]][rows] for one, rows in pieces])[order]
-        yield replace(first, name=name, numbers=numbers, lines=dict.fromkeys(roles, lines), findings=[])
+
+    def first_place(name: str) -> tuple[int, int]:
+        return min((int(piece.rows[0]), plans.index(piece.whole.plan)) for piece in pieces[name])
+
+    for name in sorted(pieces, key=first_place):
+        yield _joined_pieces(name, pieces[name])
+
+
+def _joined_pieces(name: str, pieces: list[_Piece]) -> Track:
+    """Returns one track with the rows of all the pieces, in the file's order."""
+    first = pieces[0].whole
+    if any(piece.whole.plan.units != first.plan.units for piece in pieces):
+        raise InputError(f"{quoted(name)} stands in columns with different units. Give them the same.", "file")
+    order = slice(None) if len(pieces) == 1 else np.concatenate([rows for _, rows in pieces]).argsort(kind="stable")
+    roles = [role for role in first.numbers if all(role in piece.whole.numbers for piece in pieces)]
+    numbers = {role: np.concatenate([whole.numbers[role][rows] for whole, rows in pieces])[order] for role in roles}
+    lines = np.concatenate([whole.lines[roles[0]][rows] for whole, rows in pieces])[order]
+    return replace(first, name=name, numbers=numbers, lines=dict.fromkeys(roles, lines), findings=[], remedies=[])
 
 
 def _is_switch(whole: Track, label: FileColumn, values: Values) -> bool:
+    """Returns whether the label only says if the drive is on: it seldom changes, and the time runs on when it does."""
     if whole.mapping.axis is not None or whole.mapping.axis_column is not None or "time" not in whole.numbers:
         return False
     if not is_switch(label, values.labels[label.index]):
@@ -135,7 +190,7 @@ def _is_switch(whole: Track, label: FileColumn, values: Values) -> bool:
 
 
 def _filled_codes(whole: Track, codes: Floats, count: int) -> NDArray[np.int8]:
-    """Each row's axis as a small number, or -1. Segments may name theirs once, in the first of their rows."""
+    """Returns each row's axis as a small number, or -1. Segments may name theirs only in the first of their rows."""
     label = whole.plan.label.label if whole.plan.label else ""
     if count > MOST_AXES:
         message = f'{quoted(label)} has over {MOST_AXES} names, the limit of axes. If it names none, give "none".'
@@ -144,18 +199,23 @@ def _filled_codes(whole: Track, codes: Floats, count: int) -> NDArray[np.int8]:
         raise InputError(f"The rows name their axes in {quoted(label)}, so the files need the same rows.", "file")
     if whole.plan.layout == "segments":
         codes = codes[np.maximum.accumulate(np.where(np.isnan(codes), 0, np.arange(len(codes))))]
-    if (unnamed := np.isnan(codes)).any():
+    unnamed = np.isnan(codes)
+    if unnamed.any():
         role = "torque" if "torque" in whole.numbers else "position"
         whole.refuse(unnamed & ~np.isnan(whole.numbers[role]), role, f"has a value, but {quoted(label)} names no axis.")
     return np.where(unnamed, -1, codes).astype(np.int8)
 
 
 def _taking_turns(track: Track) -> list[Track]:
-    """Rows of several axes with no names: several values to each time, or values that repeat every few rows."""
-    numbers, mapping = track.numbers, track.mapping
+    """Parts a track whose rows are those of several axes in turn, with no names.
+
+    There are then several values to each time, or values that come back every few rows.
+    """
+    numbers = track.numbers
+    mapping = track.mapping
     if track.plan.layout != "samples" or "torque_time" in numbers:
         return [track]
-    loads = [role for role in ("speed", "position", "torque") if role in numbers]
+    loads = [role for role in SIGNALS if role in numbers]
     sizes = {role: len(numbers[role]) for role in ("time", *loads) if role in numbers}
     rows = sizes[loads[0]]
     count, rest = divmod(rows, sizes.get("time", rows))
@@ -170,19 +230,25 @@ def _taking_turns(track: Track) -> list[Track]:
             track.note("rows_take_turns", "danger", count=count)
             return [track]
 
-    def turn(arrays: dict[str, Any], axis: int) -> dict[str, Any]:
-        return {role: array[axis::count] if len(array) == rows else array for role, array in arrays.items()}
+    def every_nth(series: dict[str, Series], first: int) -> dict[str, Series]:
+        return {role: array[first::count] if len(array) == rows else array for role, array in series.items()}
 
-    found = Finding("rows_taken_in_turn", "caution", {"count": count})
-    name = f"{track.name} " if track.plan.label else ""
+    prefix = f"{track.name} " if track.plan.label else ""
     return [
-        replace(track, name=f"{name}{at + 1}", numbers=turn(numbers, at), lines=turn(track.lines, at), findings=[found])
-        for at in range(count)
+        replace(
+            track,
+            name=f"{prefix}{first + 1}",
+            numbers=every_nth(numbers, first),
+            lines=every_nth(track.lines, first),
+            findings=[Finding("rows_taken_in_turn", "caution", {"count": count})],
+            remedies=[],
+        )
+        for first in range(count)
     ]
 
 
 def _period(signals: list[Floats]) -> int:
-    """After how many rows all the signals come back to nearly their value, where they leap from row to row."""
+    """Returns after how many rows signals that leap from row to row come back to nearly their value, or else 1."""
     middle = int(signals[0][::97].argmax()) * 97
     signals = [signal[max(middle - _ROWS_TO_JUDGE, 0) :][: 2 * _ROWS_TO_JUDGE] for signal in signals]
 

@@ -1,4 +1,4 @@
-"""Which axis a column belongs to, and which column names the axis of each row."""
+"""Finds the axis that each column belongs to, and the column that names the axis of each row."""
 
 import re
 from collections import defaultdict
@@ -28,24 +28,42 @@ _MAY_NAME_AXES = re.compile(rf"(\w+ )?({_NUMBERING}|{_PART}|j|ch|channel|address
 _SWITCH = {"0", "1", "true", "false", "on", "off", "high", "low"}
 _NAMES_ONE_AXIS = re.compile(rf"(.* )?(names?|{_AXIS}) (?P<number>\d+)( name)?")
 
+Words = dict[FileColumn, list[Word]]
+AxisKey = tuple[str, ...]
+"""The words that name an axis, in a form that is the same in each of its columns."""
+
 
 def column_axes(columns: list[FileColumn], of_positions: bool = False) -> dict[FileColumn, str]:
-    """The axis that each column's name gives, as the file spells it.
+    """Returns the axis that each column's name gives, as the file spells it.
 
     A word names an axis if it is a small number or a joint's usual name, or if the names of two quantities share it.
-    In a log `of_positions` alone, any word may.
+    In a log `of_positions` alone, any word may. Where the format itself gives the axes, only those count.
     """
     if any(column.axis for column in columns):
         return {column: column.axis for column in columns if column.axis}
-    words = {
-        column: other_words(column.name)
-        for column in columns
-        if column.role not in ("time", "duration") and not column.is_text
-    }
-    quantities = defaultdict(set)
+    signals = [column for column in columns if column.role not in ("time", "duration") and not column.is_text]
+    words = {column: other_words(column.name) for column in signals}
+    axis_words = _without_desired_mark(_axis_words(words, of_positions))
+    names = _axis_names(axis_words, words)
+    keys = {column: _key(own) for column, own in axis_words.items()}
+    return {column: names[key] for column, key in keys.items() if key in names}
+
+
+def _key(axis_words: list[Word]) -> AxisKey:
+    return tuple(_without_zeros(word.text) for word in axis_words)
+
+
+def _without_zeros(number: str) -> str:
+    return number.lstrip("0") or "0"
+
+
+def _axis_words(words: Words, of_positions: bool) -> Words:
+    """Returns, for each column, those of its words that name an axis."""
+    quantities: dict[str, set[str]] = defaultdict(set)
     for column, own in words.items():
-        for word in own if column.role in LOADS else ():
-            quantities[word.text].add(quantity_of(str(column.role)))
+        if column.role in LOADS:
+            for word in own:
+                quantities[word.text].add(quantity_of(str(column.role)))
 
     def names_axis(word: str, before: str) -> bool:
         is_shared = len(quantities[word]) > 1 or (of_positions and "position" in quantities[word])
@@ -53,55 +71,81 @@ def column_axes(columns: list[FileColumn], of_positions: bool = False) -> dict[F
             return is_shared or (len(word) < 3 and before not in _CHANNELS)
         return word not in QUALIFIERS and (is_shared or word in JOINTS)
 
-    marks = {
-        column: [word for before, word in pairwise([Word("", 0, 0), *own]) if names_axis(word.text, before.text)]
+    nothing = Word("", 0, 0)
+    return {
+        column: [word for before, word in pairwise([nothing, *own]) if names_axis(word.text, before.text)]
         for column, own in words.items()
     }
-    loads = [column for column in marks if marks[column] and column.role in LOADS]
-    keys = {column: tuple(word.text.lstrip("0") or "0" for word in own) for column, own in marks.items()}
-    # "dq_d[0]" beside "dq[0]" is another signal of that axis.
-    numbered = {keys[column] for column in loads if all(map(str.isdigit, keys[column]))}
-    for column, own in marks.items():
-        if "d" in keys[column] and (key := tuple(word for word in keys[column] if word != "d")) in numbered:
-            keys[column], marks[column] = key, [word for word in own if word.text != "d"]
-    moving = {keys[column] for column in loads if column.role in ("speed", "position")}
-    axes = moving & {keys[column] for column in loads if column.role == "torque"} or moving
-    common = set.intersection(*map(set, axes)) if len(axes) > 1 else set()
-    names: dict[tuple[str, ...], str] = {}
-    for column in loads:
-        own = [word for word in marks[column] if word.text not in common] or marks[column][-1:]
-        names.setdefault(keys[column], _spelling(column.name, own, words[column]))
+
+
+def _without_desired_mark(axis_words: Words) -> Words:
+    """Returns the words without the "d" of "dq_d[0]", which beside "dq[0]" is another signal of the same axis."""
+    keys = {_key(own) for column, own in axis_words.items() if own and column.role in LOADS}
+    numbered = {key for key in keys if all(word.isdigit() for word in key)}
+    cleaned = {}
+    for column, own in axis_words.items():
+        rest = [word for word in own if word.text != "d"]
+        cleaned[column] = rest if _key(rest) in numbered else own
+    return cleaned
+
+
+def _axis_names(axis_words: Words, words: Words) -> dict[AxisKey, str]:
+    """Returns a name for each axis that has a load. Words that every axis has are left out of it."""
+    loads = {column: own for column, own in axis_words.items() if own and column.role in LOADS}
+    common = _common_words(loads)
+    names: dict[AxisKey, str] = {}
+    for column, own in loads.items():
+        telling = [word for word in own if word.text not in common] or own[-1:]
+        names.setdefault(_key(own), _spelling(column.name, telling, words[column]))
     if len(set(names.values())) < len(names):
-        names = {key: " ".join(key) for key in names}
-    return {column: names[key] for column, key in keys.items() if key in names}
+        return {key: " ".join(key) for key in names}
+    return names
+
+
+def _common_words(loads: Words) -> set[str]:
+    """Returns the words that all axes share, judged by those with a motion and a torque if there are any."""
+    moving = {_key(own) for column, own in loads.items() if column.role in ("speed", "position")}
+    loaded = {_key(own) for column, own in loads.items() if column.role == "torque"}
+    keys = (moving & loaded) or moving
+    if len(keys) < 2:
+        return set()
+    return set.intersection(*(set(key) for key in keys))
 
 
 def _spelling(name: str, own: list[Word], words: list[Word]) -> str:
-    """The axis's words with those that belong to them, as in "J2" or "wrist_1_joint", or their part of a path."""
-    first, last = words.index(own[0]), words.index(own[-1])
+    """Returns the axis's words and those that go with them, as in "J2" or "wrist_1_joint", or their part of a path."""
 
     def is_unbroken(start: int, end: int) -> bool:
-        """Whether the quantity's own word stands outside this stretch."""
+        """Returns whether the quantity's own word stands outside this stretch of the name."""
         inside = "".join(word.text for word in words if start <= word.start and word.end <= end)
         return folded(name[start:end]) == folded(inside)
 
-    start, end = own[0].start, own[-1].end
+    start = own[0].start
+    end = own[-1].end
     if not is_unbroken(start, end):
         return " ".join(name[word.start : word.end] for word in own)
-    part = name.rfind("/", 0, start) + 1, (name + "/").index("/", end)
-    if "/" in name and is_unbroken(*part):
-        return name[part[0] : part[1]]
-    if first and is_unbroken((before := words[first - 1]).start, end) and own[0].text.isdigit():
-        is_letter = len(before.text) == 1 and before.end == start and (before.start, end) != (0, len(name))
-        start = before.start if before.text in AXIS_WORDS or is_letter else start
-    after = words[last + 1] if last + 1 < len(words) else None
-    if after and after.text in AXIS_WORDS and is_unbroken(start, after.end):
-        end = after.end
+
+    part_start = name.rfind("/", 0, start) + 1
+    part_end = (name + "/").index("/", end)
+    if "/" in name and is_unbroken(part_start, part_end):
+        return name[part_start:part_end]
+
+    earlier = words[: words.index(own[0])]
+    if earlier and own[0].text.isdigit() and is_unbroken(earlier[-1].start, end):
+        before = earlier[-1]
+        is_whole_name = before.start == 0 and end == len(name)
+        is_letter = len(before.text) == 1 and before.end == start and not is_whole_name
+        if is_letter or before.text in AXIS_WORDS:
+            start = before.start
+
+    later = words[words.index(own[-1]) + 1 :]
+    if later and later[0].text in AXIS_WORDS and is_unbroken(start, later[0].end):
+        end = later[0].end
     return name[start:end]
 
 
-def stem(column: FileColumn, axis: str) -> str:
-    """The name without its axis, which the same signal of every axis shares."""
+def signal_name(column: FileColumn, axis: str) -> str:
+    """Returns the column's name without its axis, which the same signal of every axis shares."""
     words = spaced(column.name).split()
     for word in spaced(axis).split():
         if word in words:
@@ -110,15 +154,17 @@ def stem(column: FileColumn, axis: str) -> str:
 
 
 def slot_labels(columns: list[FileColumn]) -> dict[str, FileColumn]:
-    """By number, the columns such as "name2" that say in each row whose the columns of that number are."""
-    names = [column for column in columns if column.is_text or "name" in column.name.lower()]
-    found = ((_NAMES_ONE_AXIS.fullmatch(spaced(column.name)), column) for column in names)
-    labels = {match["number"]: column for match, column in found if match}
+    """Returns, by number, the columns such as "name2" that say in each row whose the columns of that number are."""
+    labels = {}
+    for column in columns:
+        match = _NAMES_ONE_AXIS.fullmatch(spaced(column.name))
+        if match and (column.is_text or "name" in column.name.lower()):
+            labels[match["number"]] = column
     return labels if any(column.cells for column in labels.values()) else {}
 
 
 def row_label(columns: list[FileColumn], has_durations: bool, has_axes: bool = False) -> FileColumn | None:
-    """The column that names each row's axis: by its heading, by its values, or as they take turns down a log.
+    """Returns the column that names each row's axis: by its heading, by its values, or as they take turns down a log.
 
     Where the file `has_axes` in its columns, only a heading or rows that take turns count.
     """
@@ -126,73 +172,104 @@ def row_label(columns: list[FileColumn], has_durations: bool, has_axes: bool = F
     for column in free:
         if _NAMES_AXES.fullmatch(spaced(column.name)) and (column.is_text or column.is_whole):
             return column
-    free = [column for column in free[:100] if not _NAMES_ONE_AXIS.fullmatch(spaced(column.name))]
     signals = [column for column in columns if column.role in LOADS][:6]
-    goes_back = any(column.role == "time" and column.numbers != sorted(column.numbers) for column in columns)
-    for column in free:
-        cells, name = column.cells, spaced(column.name)
-        kinds = {cell_text(cell).lower() for cell in cells}
-        are_few = len(kinds) <= len(cells) / 4 and (column.is_text or column.is_whole)
-        if column.is_text:
-            is_evident = all(map(is_axis_name, kinds))
-        else:
-            are_numbers = column.is_whole and max(column.numbers) < 256 and not is_switch(column, kinds)
-            is_evident = are_numbers and bool(_NAMES_PARTS.fullmatch(name)) and (are_few or has_durations)
-        if is_evident and not has_axes:
+    clock_goes_back = any(column.role == "time" and column.numbers != sorted(column.numbers) for column in columns)
+    for column in free[:100]:
+        if _NAMES_ONE_AXIS.fullmatch(spaced(column.name)):
+            continue
+        if not has_axes and _holds_axis_names(column, has_durations):
             return column
-        takes_turns = sum(a != b for a, b in pairwise(cells)) > 0.6 * len(cells)
-        if are_few and len(kinds) > 1 and (takes_turns or goes_back) and not has_durations:
-            is_name = not kinds <= _SWITCH if column.is_text else _MAY_NAME_AXES.fullmatch(name)
-            if _roughness_when_sorted(column, signals) < (1.5 if is_name and takes_turns else 0.3):
-                return column
+        if not has_durations and _sorts_signals(column, signals, clock_goes_back):
+            return column
     return None
 
 
+def _distinct(column: FileColumn) -> set[str]:
+    return {cell_text(cell).lower() for cell in column.cells}
+
+
+def _has_few_values(column: FileColumn) -> bool:
+    return len(_distinct(column)) <= len(column.cells) / 4 and (column.is_text or column.is_whole)
+
+
+def _holds_axis_names(column: FileColumn, has_durations: bool) -> bool:
+    """Returns whether its values are names such as "J2", or small numbers under a heading such as "motor"."""
+    if column.is_text:
+        return all(is_axis_name(value) for value in _distinct(column))
+    if not (_NAMES_PARTS.fullmatch(spaced(column.name)) and column.is_whole):
+        return False
+    are_numbers = max(column.numbers) < 256 and not is_switch(column, _distinct(column))
+    return are_numbers and (has_durations or _has_few_values(column))
+
+
+def _sorts_signals(column: FileColumn, signals: list[FileColumn], clock_goes_back: bool) -> bool:
+    """Returns whether the column has a few values, and the signals are smoother once the rows are sorted by them."""
+    values = _distinct(column)
+    takes_turns = sum(one != other for one, other in pairwise(column.cells)) > 0.6 * len(column.cells)
+    if len(values) < 2 or not _has_few_values(column) or not (takes_turns or clock_goes_back):
+        return False
+    is_name = not values <= _SWITCH if column.is_text else bool(_MAY_NAME_AXES.fullmatch(spaced(column.name)))
+    most_roughness = 1.5 if is_name and takes_turns else 0.3
+    return _roughness_when_sorted(column, signals) < most_roughness
+
+
 def _roughness_when_sorted(label: FileColumn, signals: list[FileColumn]) -> float:
-    """How much the signals change from row to row once sorted by the label, against the file's order."""
-    codes = np.unique(list(map(cell_text, label.cells)), return_inverse=True)[1]
+    """Returns how much the signals change from row to row once sorted by the label, against the file's order."""
+    codes = np.unique([cell_text(cell) for cell in label.cells], return_inverse=True)[1]
     order = codes.argsort(kind="stable")
-    within, shares = np.diff(codes[order]) == 0, []
-    with np.errstate(all="ignore"):
-        for values in (np.array(signal.numbers) for signal in signals if len(signal.numbers) == len(codes)):
-            if 0 < (change := np.abs(np.diff(values)).mean()) < np.inf:
-                shares.append(np.abs(np.diff(values[order]))[within].mean() / change)
+    within_group = np.diff(codes[order]) == 0
+    shares = []
+    for signal in signals:
+        if len(signal.numbers) != len(codes):
+            continue
+        values = np.array(signal.numbers)
+        with np.errstate(all="ignore"):
+            change = np.abs(np.diff(values)).mean()
+            if 0 < change < np.inf:
+                shares.append(np.abs(np.diff(values[order]))[within_group].mean() / change)
     # A signal that never changes within a group is the label itself, in another unit.
     return float(min((share for share in shares if share > 1e-9), default=1))
 
 
 def is_switch(label: FileColumn, values: Iterable[str]) -> bool:
-    """Whether a column such as "Servo" turns out to say only if the drive is on."""
-    return spaced(label.name) in ("servo", "drive") and {*values} == {"0", "1"}
+    """Returns whether a column such as "Servo" turns out to say only if the drive is on."""
+    return spaced(label.name) in ("servo", "drive") and set(values) == {"0", "1"}
 
 
 def find_axis(wanted: str | int, names: list[str]) -> str | None:
-    """The axis with this name; else the one with this number in its name; else the one with this number from 1."""
+    """Returns the axis with this name; else the one with this number in its name; else the one at this place from 1."""
     text = str(wanted)
-    number = text.lstrip("0") or "0"
-    bare = [word for word in spaced(text).split() if word not in AXIS_WORDS]
+    # "wrist_2" among named joints is not axis 2.
+    are_numbered = all(_numbers(name) for name in names)
     for matches in (
         [name for name in names if name == text],
         [name for name in names if folded(name) == folded(text)],
-        [name for name in names if bare == [word for word in spaced(name).split() if word not in AXIS_WORDS]],
-        # "wrist_2" among named joints is not axis 2.
-        [name for name in names if _numbers(name) == [number] and all(map(_numbers, names))],
-        [name for count, name in enumerate(names, 1) if str(count) == text],
+        [name for name in names if _own_words(name) == _own_words(text)],
+        [name for name in names if are_numbered and _numbers(name) == [_without_zeros(text)]],
+        [name for place, name in enumerate(names, 1) if str(place) == text],
     ):
         if len(matches) == 1:
             return matches[0]
     return None
 
 
+def _own_words(name: str) -> list[str]:
+    return [word for word in spaced(name).split() if word not in AXIS_WORDS]
+
+
 def _numbers(name: str) -> list[str]:
-    return [digits.lstrip("0") or "0" for digits in re.findall(r"\d+", name)]
+    return [_without_zeros(digits) for digits in re.findall(r"\d+", name)]
 
 
 def axis_question(wanted: str | int | None, names: list[str], label: FileColumn | None = None) -> InputError:
+    """Returns the question for a file with several axes, of which none is named, or one that it lacks."""
     if wanted is not None:
-        advice = " If a column names each row's axis, give it as trace.axis_column." * (len(names) == 1 and not label)
-        return question("axis", f"There is no axis {quoted(str(wanted))}. The file has {listed(names)}.{advice}", names)
+        message = f"There is no axis {quoted(str(wanted))}. The file has {listed(names)}."
+        if len(names) == 1 and not label:
+            message += " If a column names each row's axis, give it as `trace.axis_column`."
+        return question("axis", message, names)
     where = f", named in {quoted(label.label)}" if label else ""
-    is_sure = not label or _NAMES_AXES.fullmatch(spaced(label.name))
-    advice = "" if is_sure else ' If they are one axis, set trace.axis_column to "none".'
-    return question("axis", f"The file holds {len(names)} axes{where}. Choose one of {listed(names)}.{advice}", names)
+    message = f"The file holds {len(names)} axes{where}. Choose one of {listed(names)}."
+    if label and not _NAMES_AXES.fullmatch(spaced(label.name)):
+        message += ' If they are one axis, set `trace.axis_column` to "none".'
+    return question("axis", message, names)

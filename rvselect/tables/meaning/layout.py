@@ -1,5 +1,6 @@
-"""What the time column holds: a clock against samples, or the durations of segments."""
+"""Decides what the time column holds: a clock against samples, or the durations of segments."""
 
+import math
 from itertools import accumulate, pairwise
 
 from rvselect.errors import InputError
@@ -16,7 +17,7 @@ FEW_ROWS = 12
 
 
 def first_times(column: FileColumn, decimal: str | None) -> list[float]:
-    """The column's first values, as far as they can be read."""
+    """Returns the column's first values, as far as they can be read."""
     if column.has_stamps:
         stamps = StampReader()
         return [seconds for cell in column.cells if (seconds := stamps.seconds(cell)) is not None]
@@ -26,14 +27,14 @@ def first_times(column: FileColumn, decimal: str | None) -> list[float]:
 
 
 def is_clock(times: list[float]) -> bool:
-    """Whether the values rise as only a clock does. One step back is a fault of the clock, and is reported as one."""
+    """Returns whether the values rise as only a clock does. A few steps back are faults, and are reported later."""
     rises = sum(later > earlier for earlier, later in pairwise(times))
     falls = sum(later < earlier for earlier, later in pairwise(times))
     return rises >= FEW_ROWS - 1 and falls <= rises / 10
 
 
 def implied_time_unit(column: FileColumn, plan: Plan) -> Unit | None:
-    """The unit of Unix time between the years 2001 and 2065, or the one that a file format defines."""
+    """Returns the unit of Unix time between the years 2001 and 2065, or the one that a file format defines."""
     times = first_times(column, plan.recording.decimal)
     for name, per_second in (("s", 1), ("ms", 1e3), ("µs", 1e6), ("ns", 1e9)):
         if len(times) > 1 and 1e9 <= times[0] / per_second < 3e9:
@@ -50,7 +51,7 @@ def implied_time_unit(column: FileColumn, plan: Plan) -> Unit | None:
 
 
 def layout_of_time(column: FileColumn, plan: Plan) -> str:
-    """The layout of a table whose only such column is called "time", which segment tables are too."""
+    """Returns the layout of a table whose only such column is called "time", which segment tables are too."""
     times = first_times(column, plan.recording.decimal)
     if is_clock(times) or not times or min(times) >= 1e8 or (len(times) > 50 and times == sorted(times)):
         return "samples"
@@ -58,27 +59,34 @@ def layout_of_time(column: FileColumn, plan: Plan) -> str:
         if len(times) < FEW_ROWS:
             plan.note("read_as_clock", "caution", column=column.label)
         return "samples"
-    timed = [
-        (row.line, time)
-        for row in plan.recording.head
-        for time in first_times(FileColumn(0, cells=[row.at(column.index)]), plan.recording.decimal)
-    ]
-    back = next((line for (_, earlier), (line, later) in pairwise(timed) if later < earlier), None)
+    back = _first_line_back(column, plan)
     if back and any(names_segments(other.name) for other in plan.recording.columns):
         plan.note("read_as_durations", "note", column=column.label)
         return "segments"
-    raise question(
-        "layout",
-        f"{quoted(column.label)} may hold each segment's duration, or a clock"
-        + (f" that runs backwards in line {back}" if back else "")
-        + '. Set the layout to "segments" or "samples", or call the column "Duration".',
-        CHOICES["layout"],
-        column=column.label,
-        **({"line": back} if back else {}),
+    clock = f"a clock that runs backwards in line {back}" if back else "a clock"
+    message = (
+        f"{quoted(column.label)} may hold each segment's duration, or {clock}. "
+        'Set the layout to "segments" or "samples", or call the column "Duration".'
     )
+    error = question("layout", message, CHOICES["layout"], column=column.label)
+    if back:
+        error.details["line"] = back
+    raise error
+
+
+def _first_line_back(column: FileColumn, plan: Plan) -> int | None:
+    """Returns the first line at the top of the file whose time is less than the one before."""
+    previous = -math.inf
+    for row in plan.recording.head:
+        for time in first_times(FileColumn(0, cells=[row.at(column.index)]), plan.recording.decimal):
+            if time < previous:
+                return row.line
+            previous = time
+    return None
 
 
 def layout_of_duration(column: FileColumn, decimal: str | None) -> str:
+    """Returns "segments" for a column that is called a duration, or asks if it rises as a clock does."""
     if is_clock(first_times(column, decimal)):
         message = f'{quoted(column.label)} keeps rising, as a clock does. Set the layout to "samples" or "segments".'
         raise question("layout", message, CHOICES["layout"], column=column.label)
@@ -86,8 +94,12 @@ def layout_of_duration(column: FileColumn, decimal: str | None) -> str:
 
 
 def layout_of_both(time: FileColumn, duration: FileColumn, decimal: str | None) -> str:
-    """Segments may list their start or end beside their duration, and a log may have a column of step times."""
-    times, durations = first_times(time, decimal), first_times(duration, decimal)
+    """Returns the layout of a table with a time and a duration, or asks for it.
+
+    Segments may list their start or end beside their duration, and a log may have a column of step times.
+    """
+    times = first_times(time, decimal)
+    durations = first_times(duration, decimal)
     if len(times) >= 100 and is_clock(times):
         return "samples"
     if times and len(times) == len(durations):
@@ -104,8 +116,9 @@ def layout_of_both(time: FileColumn, duration: FileColumn, decimal: str | None) 
 
 
 def refuse_start_and_end(start: FileColumn, end: FileColumn, decimal: str | None) -> None:
-    """Either column alone would turn the segments into ramps between rows, or into the wrong durations."""
-    starts, ends = first_times(start, decimal), first_times(end, decimal)
+    """Refuses segments with a start and an end, as either column alone would give ramps or the wrong durations."""
+    starts = first_times(start, decimal)
+    ends = first_times(end, decimal)
     if 1 < len(starts) < 100 and starts != ends and starts[1:] == ends[:-1]:
         raise InputError(
             f"{quoted(start.label)} and {quoted(end.label)} give each segment's start and end. "

@@ -1,4 +1,4 @@
-"""The further columns of a table of segments: peak speed, repeats and bearing loads."""
+"""Chooses the further columns of a table of segments: peak speed, repeats and bearing loads."""
 
 import re
 from functools import lru_cache
@@ -30,17 +30,23 @@ _BEARING_LOADS = {
 
 
 def bearing_role(column: FileColumn) -> str | None:
+    """Returns the bearing load that the column is named as: "radial", "axial", "moment" or None."""
     role = _bearing_role_of(column.name)
-    return None if role is None or column.role in ("speed", "position") or column.unit_of("length") else role
+    if role is None or column.role in ("speed", "position") or column.unit_of("length"):
+        return None
+    return role
 
 
 @lru_cache(maxsize=8192)
 def _bearing_role_of(name: str) -> str | None:
-    found = (role for role, pattern in _BEARING_LOADS.items() if pattern.search(spaced(name)))
-    return None if re.search("offset|distance|allow", spaced(name)) else next(found, None)
+    words = spaced(name)
+    if re.search("offset|distance|allow", words):
+        return None
+    return next((role for role, pattern in _BEARING_LOADS.items() if pattern.search(words)), None)
 
 
 def choose_segment_columns(plan: Plan) -> None:
+    """Chooses the columns that only segments have, and refuses what belongs to the other layout."""
     if plan.layout == "samples":
         _refuse_in_samples(plan)
     if plan.layout != "segments":
@@ -73,18 +79,20 @@ def _refuse_in_samples(plan: Plan) -> None:
     for role in EXTRAS:
         if plan.columns.pop(role, None):
             raise question(role, "Only a table of segments has this column.", [])
-    if forces := [column.label for column in plan.free() if bearing_role(column) and column.unit_of("force")]:
+    forces = [column.label for column in plan.free() if bearing_role(column) and column.unit_of("force")]
+    if forces:
         plan.note("forces_unused", "caution", columns=forces)
 
 
 def _choose_repeats(plan: Plan) -> None:
-    """A column that is called so counts repeats. Any other of whole numbers, which is no numbering, may."""
+    """Takes a column that is named as repeats, and asks about any other of whole numbers that is no numbering."""
     for column in plan.free():
         if column.is_text and all(_TIMES.fullmatch(str(cell)) or cell in ("1", 1) for cell in column.cells):
             message = f'{quoted(column.label)} seems to count repeats. Write them as plain numbers, or give "none".'
             raise question("repeats", message, ["none"])
     free = [column for column in plan.free() if column.numbers and not column.is_text]
-    if named := [column for column in free if _REPEATS.fullmatch(spaced(column.name))]:
+    named = [column for column in free if _REPEATS.fullmatch(spaced(column.name))]
+    if named:
         plan.choose("repeats", named)
         return
     likely = [column for column in free if _may_repeat(column, column.index > max(plan.indexes(*ROLES)))]
@@ -98,6 +106,7 @@ def _choose_repeats(plan: Plan) -> None:
 
 
 def _may_repeat(column: FileColumn, is_behind_loads: bool) -> bool:
+    """Returns whether a column of unknown meaning may say how often each segment occurs."""
     counts = column.numbers
     if (len(set(counts)) == 1 and counts[0] == 1) or min(counts) < 0 or names_segments(column.name):
         return False

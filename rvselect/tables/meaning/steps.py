@@ -1,22 +1,21 @@
-"""The steps that make a plan for each axis, in their order."""
+"""Makes the plan for each axis, step by step, and gathers the questions that are left."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rvselect.errors import InputError, TooLargeError
-from rvselect.tables.cells import cell_text, listed, quoted
-from rvselect.tables.columns import FileColumn
-from rvselect.tables.formats.protocol import Recording
-from rvselect.tables.mapping import TraceMapping
+from rvselect.errors import InputError, field_ref
+from rvselect.tables.cells import cell_text
+from rvselect.tables.mapping import asked_field
 from rvselect.tables.meaning import axes, loads
 from rvselect.tables.meaning.clocks import choose_layout, choose_time, join_fraction
 from rvselect.tables.meaning.column_units import choose_unit, torque_gain
-from rvselect.tables.meaning.plan import ROLES, Plan
+from rvselect.tables.meaning.outline import Outline
+from rvselect.tables.meaning.plan import ROLES, SIGNALS, Plan
 from rvselect.tables.meaning.segments import choose_segment_columns
+from rvselect.tables.meaning.sliding import has_linear_units, sliding_error
 from rvselect.tables.meaning.unit_sets import ask_units_at_once
-from rvselect.tables.names import role_of
+from rvselect.tables.report import UnitSet
 
 Overrides = Mapping[str, Mapping[str, Any]]
 """By an axis's name, the mapping's fields that hold for it alone."""
@@ -34,13 +33,27 @@ class Survey:
     names: list[str]
     by_rows: bool
     questions: list[InputError] = field(default_factory=list)
-    unit_sets: list[dict[str, Any]] = field(default_factory=list)
+    unit_sets: list[UnitSet] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, outline: Outline, plans: list[Plan]) -> "Survey":
+        """Returns a survey of these plans that has no questions yet."""
+        names = []
+        for row in outline.recording.head:
+            for plan in plans:
+                if plan.label and row.at(plan.label.index) != "":
+                    names.append(outline.row_name(plan, cell_text(row.at(plan.label.index))))
+        if any(plan.label for plan in plans):
+            return cls(plans, list(dict.fromkeys(names)), by_rows=True)
+        return cls(plans, outline.names, by_rows=False)
 
     def ask(self, plan: Plan) -> None:
+        """Makes a plan's questions those of the file."""
         self.unit_sets = ask_units_at_once(plan)
         self.questions += plan.questions
 
     def raise_questions(self) -> None:
+        """Raises the first question, if there is one, and names the other fields that are needed."""
         if not self.questions:
             return
         first, *others = self.questions
@@ -50,148 +63,102 @@ class Survey:
         # The units are asked with the first question, so that one answer can settle all.
         units = [error.message for error in others if "unit_sets" in error.details]
         details = first.details | ({"unit_sets": self.unit_sets} if self.unit_sets else {})
-        message = " ".join([first.message, *units, f"Also needed: {', '.join(also)}."])
+        message = " ".join([first.message, *units, f"Also needed: {', '.join(map(field_ref, also))}."])
         raise InputError(message, first.field, **details, also=also)
 
 
-class Outline:
-    """A file's axes: `names` are those with columns of their own, and `complete` those of them with a torque."""
-
-    def __init__(self, recording: Recording, mapping: TraceMapping, of_positions: bool = False) -> None:
-        self.recording, self.mapping, columns = recording, mapping, recording.columns
-        self.axes = axes.column_axes(columns, of_positions)
-        self.stated = {}
-        for role in ("speed", "position", "torque"):
-            with suppress(InputError):
-                if getattr(mapping, role) is not None:
-                    self.stated[role] = loads.stated_column(Plan(recording, mapping), role)
-        roles: dict[str, set[str | None]] = {name: set() for name in self.axes.values()}
-        for column, name in self.axes.items():
-            roles[name].add(column.role)
-        moving = [name for name in roles if roles[name] & {"speed", "position"}]
-        torques = {"torque", "current"} if mapping.torque_constant_nm_per_a else {"torque"}
-        self.complete = [name for name in moving if roles[name] & torques]
-        is_defined = of_positions or any(column.axis for column in columns)
-        self.names = [name for name in moving if is_defined or not self.complete or roles[name] != {"position"}]
-        loose = {column.role for column in columns if column not in self.axes and not column.is_text}
-        has_rival = len(self.complete) < 2 and loose & {"speed", "torque"} and not is_defined
-        if has_rival or (len(self.names) < 2 and not self.complete and not is_defined):
-            self.names = self.complete = []
-        if len(self.names) > axes.MOST_AXES:
-            message = f"The file has over {axes.MOST_AXES} axes, the limit. If they are samples, give each a row."
-            raise TooLargeError(message, "file", max_axes=axes.MOST_AXES)
-        for column, name in self.axes.items():
-            if len(self.names) > 1 and name.endswith("10"):
-                column.unit = column.unit.removesuffix(" with 10")  # the tenth axis, and no factor
-        self.slots = {name: label for name, label in axes.slot_labels(columns).items() if name in self.names}
-        self.label = None if self.slots else self._row_label()
-
-    def _row_label(self) -> FileColumn | None:
-        if self.mapping.declines("axis_column"):
-            return None
-        if self.mapping.axis_column is not None:
-            return loads.stated_column(Plan(self.recording, self.mapping), "axis_column")
-        columns = [column for column in self.recording.columns if column not in self.stated.values()]
-        has_durations = self.mapping.layout == "segments" or any(column.role == "duration" for column in columns)
-        label = axes.row_label(columns, has_durations, len(self.names) > 1)
-        named = {role_of(cell_text(cell)) for cell in label.cells} if label else set()
-        if label and "torque" in named and not any(column.role == "torque" for column in columns):
-            message = f"The rows name their signals in {quoted(label.label)}. Give each signal a column, or a file."
-            raise InputError(message, "file", column=label.label)
-        return label
-
-    def start(self, axis: str | None, mapping: TraceMapping) -> Plan:
-        return Plan(self.recording, mapping, mapping.layout, axis, self.axes, self.slots.get(axis or "", self.label))
-
-    def axis_question(self) -> InputError:
-        """For axes with columns of their own, which may be named instead."""
-        error = axes.axis_question(self.mapping.axis, self.names)
-        columns = {role: [one.label for one in self.axes if one.role == role] for role in ("speed", "torque")}
-        if all(columns.values()) and self.mapping.axis is None:
-            speeds, torques = (listed(names, 6) for names in columns.values())
-            error.message += f" Or name the speed, from {speeds}, and the torque, from {torques}."
-            error.details["columns"] = {role: names[:200] for role, names in columns.items()}
-        return error
-
-    def row_name(self, plan: Plan, label: str) -> str:
-        """What the axis is called that a plan reads from the rows with this label."""
-        return f"{label} {plan.axis}" if len(self.names) > 1 and not self.slots else label
-
-    def survey(self, plans: list[Plan]) -> Survey:
-        by_rows = any(plan.label for plan in plans)
-        if not by_rows:
-            return Survey(plans, self.names, False)
-        cells = ((plan, row.at(plan.label.index)) for row in self.recording.head for plan in plans if plan.label)
-        names = [self.row_name(plan, cell_text(cell)) for plan, cell in cells if cell != ""]
-        return Survey(plans, list(dict.fromkeys(names)), True)
-
-
 def survey_one(outline: Outline) -> Survey:
-    """For one duty: the axis that the user names, or that the named columns are of, or the only one."""
-    mapping, names, asked = outline.mapping, outline.names, None
-    implied = [outline.axes[column] for column in outline.stated.values() if outline.axes.get(column) in names]
-    names_both = len(outline.stated) > 1
-    if (outline.slots or outline.label) and (mapping.axis is not None or not outline.stated):
-        survey = outline.survey([make_plan(outline.start(name, mapping), True) for name in names or _NO_AXIS])
+    """Plans one duty: that of the axis that the user names, or that the named columns are of, or the only one."""
+    mapping = outline.mapping
+    axis_question = None
+    if outline.by_rows and (mapping.axis is not None or not outline.stated):
+        several = len(outline.names) > 1
+        plans = [_complete(outline.new_plan(name, mapping), several) for name in outline.names or _NO_AXIS]
     else:
-        axis = None
-        if mapping.axis is not None and names:
-            axis = axes.find_axis(mapping.axis, names)
-        elif implied:
-            axis = None if names_both else implied[0]
-        elif len(outline.complete) == 1 and not outline.stated:
-            axis = outline.complete[0]
-        if axis is None and (names if mapping.axis is not None else len(names) > 1 and not (names_both or implied)):
-            asked, axis = outline.axis_question(), (outline.complete or names)[0]
-        plan = outline.start(axis, mapping)
-        plan.label = plan.label or outline.slots.get(outline.axes.get(outline.stated.get("torque"), ""))  # type: ignore[arg-type]
-        make_plan(plan)
-        if mapping.axis is None and not (asked or outline.stated) and len(names) > 1:
-            plan.note("only_complete_axis", "note", axis=axis, others=[name for name in names if name != axis])
-        survey = outline.survey([plan])
-    plan = next((plan for plan in survey.plans if plan.axis in outline.complete and plan.questions), survey.plans[0])
+        try:
+            axis = _meant_axis(outline)
+        except InputError as error:
+            axis_question = error
+            axis = (outline.complete or outline.names)[0]
+        plans = [_plan_of_one(outline, axis, is_settled=axis_question is None)]
+    survey = Survey.of(outline, plans)
     if survey.by_rows and mapping.axis is None and len(survey.names) > 1:
-        asked = axes.axis_question(None, survey.names, outline.label)
+        axis_question = axes.axis_question(None, survey.names, outline.label)
+
+    plan = next((plan for plan in plans if plan.axis in outline.complete and plan.questions), plans[0])
     plan.attempt(_ask_gain)
-    if asked:
+    if axis_question:
         # Which column it is depends on the axis, but the units do not.
-        plan.questions = [
-            asked,
-            *(
-                error
-                for error in plan.questions
-                if error.field.removeprefix("trace.") not in ("speed", "position", "torque")
-            ),
-        ]
+        plan.questions = [axis_question, *(error for error in plan.questions if asked_field(error) not in SIGNALS)]
     survey.ask(plan)
     return survey
 
 
+def _meant_axis(outline: Outline) -> str | None:
+    """Returns the axis whose columns are read, or None if any column may be. Raises the question if that is open."""
+    wanted = outline.mapping.axis
+    if wanted is not None and outline.names:
+        axis = axes.find_axis(wanted, outline.names)
+        if axis is None:
+            raise outline.axis_question()
+        return axis
+    if len(outline.stated) > 1:
+        return None
+    for column in outline.stated.values():
+        if outline.axes.get(column) in outline.names:
+            return outline.axes[column]
+    if len(outline.complete) == 1 and not outline.stated:
+        return outline.complete[0]
+    if len(outline.names) > 1:
+        raise outline.axis_question()
+    return None
+
+
+def _plan_of_one(outline: Outline, axis: str | None, is_settled: bool) -> Plan:
+    """Returns the plan for the one axis that is read from its own columns."""
+    plan = outline.new_plan(axis, outline.mapping)
+    torque = outline.stated.get("torque")
+    if plan.label is None and torque is not None:
+        plan.label = outline.slots.get(outline.axes.get(torque, ""))
+    _complete(plan, is_one_of_several=False)
+    if is_settled and outline.mapping.axis is None and not outline.stated and len(outline.names) > 1:
+        plan.note("only_complete_axis", "note", axis=axis, others=[name for name in outline.names if name != axis])
+    return plan
+
+
 def survey_all(outline: Outline, overrides: Overrides) -> Survey:
-    """For every axis. One that lacks a torque keeps its questions, and does not hold up the others."""
+    """Plans every axis. One that lacks a torque or slides keeps its questions, and does not hold up the others."""
     plans = []
+    turning = []
     for name in outline.names or _NO_AXIS:
-        is_named = name is not None and not (outline.slots or outline.label)
-        own = override_for(str(name), outline.names, overrides) if is_named else {}
-        plans.append(make_plan(outline.start(name, replace(outline.mapping, **own)), True))
-    survey = outline.survey(plans)
-    needed = [plan for plan in plans if plan.axis in outline.complete] or plans
-    if open_plan := next((plan for plan in needed if plan.questions), None):
-        if len(plans) > 1 and open_plan.is_asked("speed", "position", "torque"):
+        own = {} if name is None or outline.by_rows else override_for(name, outline.names, overrides)
+        plan = outline.new_plan(name, replace(outline.mapping, **own))
+        names_own_columns = not own.keys().isdisjoint(SIGNALS)
+        plans.append(_complete(plan, len(outline.names) > 1 and not names_own_columns))
+        if name and plan.mapping.joint_kind != "turns" and has_linear_units(plan):
+            plan.questions = [sliding_error()]
+        else:
+            turning.append(plan)
+    survey = Survey.of(outline, plans)
+    needed = [plan for plan in turning if plan.axis in outline.complete] or turning or plans
+    open_plan = next((plan for plan in needed if plan.questions), None)
+    if open_plan:
+        if len(plans) > 1 and open_plan.is_asked(*SIGNALS):
             open_plan.questions[0].message += " The column of one axis stands for its like in every other."
         survey.ask(open_plan)
     return survey
 
 
 def override_for(name: str, names: list[str], overrides: Overrides) -> Mapping[str, Any]:
+    """Returns the fields that hold for this axis alone."""
     return next((own for wanted, own in overrides.items() if axes.find_axis(wanted, names) == name), {})
 
 
-def make_plan(plan: Plan, is_one_of_all: bool = False) -> Plan:
+def _complete(plan: Plan, is_one_of_several: bool) -> Plan:
+    """Takes every step of a new plan, and returns it."""
     for role in ROLES:
         plan.attempt(loads.take_stated, role)
-    if is_one_of_all and plan.axis:
-        loads.move_to_own_axis(plan)
+    loads.move_to_own_axis(plan, is_one_of_several)
     plan.attempt(loads.choose_motion)
     plan.attempt(loads.choose_torque)
     settle_time(plan)
@@ -204,11 +171,12 @@ def make_plan(plan: Plan, is_one_of_all: bool = False) -> Plan:
             plan.attempt(choose_unit, role)
     loads.choose_check(plan)
     loads.doubt_position_unit(plan)
-    loads.doubt_stated(plan)
+    loads.doubt_columns(plan)
     return plan
 
 
 def settle_time(plan: Plan) -> None:
+    """Chooses the time column, the decimal mark and the layout."""
     for step in (choose_time, join_fraction, _choose_decimal, choose_layout):
         plan.attempt(step)
 

@@ -130,7 +130,7 @@ def test_a_rail_is_logged_in_a_length_or_in_si_units(post, unit, size):
 
 
 def test_a_log_that_does_not_fit_is_refused(post):
-    assert "'a1', 'a2'" in post({}, log=swing_log(), status=400)["detail"]
+    assert '"a1", "a2"' in post({}, log=swing_log(), status=400)["detail"]
     assert post(pick_and_place(), log=swing_log(), status=400)["errors"][0]["field"] == "robot.moves"
 
 

@@ -125,13 +125,13 @@ def test_an_axis_without_motion_or_torque_does_not_stop_the_others():
     speeds = {"dq1": TIME * 0, "dq2": SPEED[1], "dq3": SPEED[2], "dq4": SPEED[3]}
     content = text_of({"t": TIME, **speeds, "tau1": TORQUE[0], "tau2": TORQUE[1] / 2, "tau3": TIME * 0})
     axes = read_axes(as_file(content), SI, {"2": {"motor_ratio": 2, "motor_efficiency": 1}})
-    assert [(axis.name, axis.cycle is not None) for axis in axes] == [
+    assert [(axis.name, axis.moves) for axis in axes] == [
         ("1", False),
         ("2", True),
         ("3", False),
         ("4", False),
     ]
-    assert [axis.notices[0].code for axis in axes if not axis.cycle] == ["axis_still", "axis_unread", "axis_unread"]
+    assert [axis.notices[0].code for axis in axes if not axis.moves] == ["axis_still", "axis_unread", "axis_unread"]
     assert axes[1].cycle.torque_nm.max() == 640
     with pytest.raises(InputError, match="no axis"):
         read_axes(as_file(content), SI, {"9": {"spikes": "drop"}})
@@ -154,7 +154,7 @@ def test_an_axis_without_motion_or_torque_does_not_stop_the_others():
     ids=["by row", "by number", "positions alone", "bare names", "beside a rail"],
 )
 def test_a_robots_joints(content, trace, name, has_more):
-    joint = read_joints(as_file(content), trace)[1]
+    joint = read_joints(as_file(content), trace)[0][1]
     assert (joint.name, joint.position_unit, joint.torque_nm is not None) == (name, "deg", has_more)
     assert joint.position == pytest.approx(np.degrees(POSITION[1]))
     assert joint.time_s == pytest.approx(TIME, abs=1e-6)
