@@ -1,55 +1,118 @@
-"""The documents and report files of what is stored."""
+"""Makes the report files of saved results."""
 
-from datetime import datetime
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-from django.contrib.auth.models import User
 from django.http import HttpResponse
 from django.utils.timezone import localtime
+from rest_framework.exceptions import ValidationError
 
-from analysis.jobs.registry import get_kind
-from analysis.models import AxisSet, Job, Project, Selection
-from analysis.reports.document import Document
+from analysis.models import AxisSet, Job, Project, SavedResult, Selection
+from analysis.models.saved import display_name
+from analysis.reports.document import Block, Document, Note, Section
 from analysis.reports.files import report
 from analysis.reports.wording import Imprint
-from analysis.robots import sets
-from analysis.robots.document import axes_document
+from analysis.robots.records import StoredAxis
+from analysis.saved import axis_sets
+from analysis.saved.headroom import headroom_blocks
+from analysis.saved.kinds import job_document as job_document
+from analysis.saved.kinds import kind_of, title_of
+from analysis.saved.standing import standing_of
 from analysis.selection.document import stored_document
 from analysis.selection.profiles import listing
+from analysis.selection.records import CandidateData, leading_candidate
 from rvselect.errors import InputError
 
-
-def job_document(job: Job) -> Document:
-    return get_kind(job.kind).document(job.resolved, job.result)
-
-
-def job_report(job: Job, extension: str) -> HttpResponse:
-    subject = job.name or f"{get_kind(job.kind).title}, job {job.pk}"
-    mark = imprint(subject, job.owner, job.finished, job.version, job.project)
-    return report(job_document(job), mark, f"{job.kind}-{job.pk}-{job.name}", extension)
+MOST_HEADROOM_AXES = 8
+"""Headroom takes many selections. Of more axes, each has it in its own report."""
 
 
-def selection_report(selection: Selection, extension: str, model: str = "") -> HttpResponse:
-    """For the recommended unit, or for `model`."""
-    stem = f"selection-{selection.pk}-{model}-{selection.name}"
-    shown, model = listing(selection, model) if model else (selection, "")
-    mark = imprint(shown.name, shown.owner, shown.created, shown.version, shown.project)
-    return report(stored_document(shown, model), mark, stem, extension)
+def result_report(
+    result: SavedResult, project: Project | None, extension: str, model: str = "", axis: str = ""
+) -> HttpResponse:
+    """Returns a saved result's PDF or workbook, with all that has happened to the result since.
 
-
-def axes_report(axes: AxisSet, extension: str, axis: str = "", model: str = "") -> HttpResponse:
-    """For all axes, or for one as for a selection."""
-    mark = imprint(f"{axes.name}, {axis}" if axis else axes.name, axes.owner, axes.created, axes.version, axes.project)
-    if model and not axis:
-        raise InputError("Name the axis that the unit is for.", "axis")
-    if axis:
-        selection = sets.as_selection(sets.axis_named(axes.result, axis))
-        document = stored_document(*listing(selection, model)) if model else stored_document(selection)
+    `project` is the result's project if the reader may see it. `axis` picks one of several axes, and `model` another
+    unit than the leading one.
+    """
+    subject = title_of(result)
+    if isinstance(result, Selection):
+        stem = f"selection-{result.pk}-{model}-{subject}"
+        result, model = listing(result, model) if model else (result, "")
+        document = _unit_document(result, result, model)
+    elif isinstance(result, AxisSet):
+        subject = f"{subject}, {axis}" if axis else subject
+        stem = f"axes-{result.pk}-{model}-{subject}"
+        document = _axes_document(result, axis, model)
     else:
-        document = axes_document(axes.result)
-    return report(document, mark, f"axes-{axes.pk}-{model}-{mark.subject}", extension)
+        assert isinstance(result, Job)
+        stem = f"{result.kind}-{result.pk}-{result.name}"
+        document = job_document(result)
+    imprint = _imprint(result, subject, project, [axis, model])
+    return report(standing_of(result, model).applied_to(document), imprint, stem, extension)
 
 
-def imprint(subject: str, owner: User, date: datetime | Any, version: str, project: Project | None) -> Imprint:
-    author = (project and project.author) or owner.get_full_name() or owner.get_username()
-    return Imprint(subject, author, localtime(date), version, *((project.name, project.customer) if project else ()))
+def document_number(result: SavedResult) -> str:
+    """Returns the number that the reports of every revision of a result have in common."""
+    return f"{kind_of(result).prefix}-{result.lineage.hex[:8].upper()}"
+
+
+def _axes_document(axes: AxisSet, axis: str, model: str) -> Document:
+    if axis:
+        selection = axis_sets.as_selection(axis_sets.axis_named(axes.result, axis))
+        selection, model = listing(selection, model) if model else (selection, "")
+        return _unit_document(axes, selection, model, axis)
+    if model:
+        raise InputError("Name the axis that the unit is for.", "axis")
+    return _with_headroom(kind_of(axes).document(axes), _headroom_of_axes(axes))
+
+
+def _unit_document(holder: Selection | AxisSet, selection: Selection, model: str, axis: str = "") -> Document:
+    """Lays out one axis for one unit, with that unit's headroom."""
+    named = (candidate for candidate in selection.answer["candidates"] if candidate["model"] == model)
+    unit = next(named, leading_candidate(selection.answer))
+    return _with_headroom(stored_document(selection, model), _headroom(holder, unit, axis) if unit else [])
+
+
+def _headroom_of_axes(axes: AxisSet) -> list[Block]:
+    answered: list[StoredAxis] = [axis for axis in axes.result["axes"] if axis["recommended"]]
+    if len(answered) > MOST_HEADROOM_AXES:
+        return [Note("The report of a single axis gives that axis's headroom.")]
+    blocks: list[Block] = []
+    for axis in answered:
+        unit = leading_candidate(axis)
+        for block in _headroom(axes, unit, axis["name"]) if unit else []:
+            blocks.append(replace(block, text=f"{axis['name']}: {block.text}") if isinstance(block, Note) else block)
+    return blocks
+
+
+def _headroom(holder: Selection | AxisSet, unit: CandidateData, axis: str) -> list[Block]:
+    """Returns a unit's headroom, or why it is left out: a report is never refused for want of it."""
+    try:
+        return headroom_blocks(holder, unit, axis)
+    except InputError as error:
+        return [Note(f"Headroom is not given. {error.message}")]
+    except ValidationError:
+        return [Note("Headroom is not given, since this release no longer takes the input as it is.")]
+
+
+def _with_headroom(document: Document, blocks: list[Block]) -> Document:
+    if not blocks:
+        return document
+    return replace(document, sections=[*document.sections, Section("Headroom", blocks, key="headroom")])
+
+
+def _imprint(result: SavedResult, subject: str, project: Project | None, variant: Sequence[str]) -> Imprint:
+    """Returns what a report says of itself. One for a single axis or another unit has that in its number."""
+    author = result.made_by or display_name(result.owner)
+    calculated = result.finished if isinstance(result, Job) else result.created
+    return Imprint(
+        subject=subject,
+        author=(project.author if project else "") or author,
+        date=localtime(calculated),
+        version=result.version,
+        project=project.name if project else "",
+        customer=project.customer if project else "",
+        number="/".join(filter(None, [document_number(result), *variant])),
+        revision=str(result.revision),
+    )

@@ -1,3 +1,5 @@
+"""Every route of selections, robots, jobs and projects."""
+
 from django.urls import include, path
 
 urlpatterns = [
@@ -9,6 +11,7 @@ urlpatterns = [
     path("api/v1/", include("analysis.api.kinematics")),
     path("api/v1/", include("analysis.api.jobs")),
     path("api/v1/", include("analysis.api.reports")),
+    path("", include("analysis.pages.saved.urls")),
     path("", include("analysis.pages.selection.urls")),
     path("", include("analysis.pages.axes.results")),
     path("", include("analysis.pages.projects")),

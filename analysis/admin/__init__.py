@@ -1,3 +1,5 @@
-from analysis.admin import deciding_ratings, jobs, profiles
+"""The admin's pages for saved work. Importing a module registers its pages."""
 
-__all__ = ["deciding_ratings", "jobs", "profiles"]
+from analysis.admin import accounts, deciding_ratings, jobs, profiles, projects
+
+__all__ = ["accounts", "deciding_ratings", "jobs", "profiles", "projects"]

@@ -16,6 +16,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 
 from analysis.models import Selection
+from analysis.selection.records import CandidateData
 from catalog.admin import ReducerAdmin
 from catalog.changes import shown
 from catalog.columns import label
@@ -42,27 +43,28 @@ class RatingUse:
 
 
 def rating_uses() -> dict[tuple[str, str], RatingUse]:
-    """By model and rating, over the newest selections. An answer can be a megabyte, so they are read one at a time."""
+    """Counts the uses of each model's ratings in the newest selections, which are large and so read one at a time."""
     from rvselect.mechanics.selection.assessment import ratings_by_check
 
     by_check = ratings_by_check()
     uses: dict[tuple[str, str], RatingUse] = defaultdict(RatingUse)
     for pk in Selection.objects.order_by("-pk").values_list("pk", flat=True)[:MOST_SELECTIONS]:
-        for model, candidates in Selection.objects.filter(pk=pk).values_list("recommended", "answer__candidates"):
+        for model, answer in Selection.objects.filter(pk=pk).values_list("recommended", "answer"):
+            candidates: list[CandidateData] = answer["candidates"]
             best = next((unit for unit in candidates if unit["model"] == model), None)
             if best:
                 for rating in best["unconfirmed"]:
                     uses[model, rating].passed += 1
-                    uses[model, rating].tightest += rating in by_check.get(best["tightest_check"], ())
+                    uses[model, rating].tightest += rating in by_check.get(best["tightest_check"] or "", ())
             for key in _ruling_out(candidates, best, by_check):
                 uses[key].ruled_out += 1
     return uses
 
 
 def _ruling_out(
-    candidates: list[dict[str, Any]], best: dict[str, Any] | None, by_check: Mapping[str, frozenset[str]]
+    candidates: list[CandidateData], best: CandidateData | None, by_check: Mapping[str, frozenset[str]]
 ) -> Iterator[tuple[str, str]]:
-    """The ratings of units smaller than `best` that fail narrowly, and only in checks with an unconfirmed rating."""
+    """Yields the ratings of units smaller than `best` that fail narrowly, and only on unconfirmed ratings."""
     for unit in candidates:
         is_smaller = best is None or (unit["rated_torque_nm"] or 0) < (best["rated_torque_nm"] or 0)
         if unit["verdict"] != "fail" or not is_smaller:

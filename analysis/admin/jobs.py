@@ -14,10 +14,14 @@ from django.template.response import TemplateResponse
 from django.utils.html import format_html
 from rest_framework.exceptions import ValidationError
 
+from analysis import access
 from analysis.jobs import services
 from analysis.jobs.inputs import example_input
 from analysis.jobs.registry import get_kind, kind_names
 from analysis.models import Job
+from analysis.saved.jobs import run_again
+from analysis.saved.kinds import job_document
+from analysis.saved.standing import standing_of
 from rvselect.api.errors import field_errors
 from rvselect.api.parsers import load_json
 from rvselect.errors import InputError
@@ -53,7 +57,7 @@ class JobAdmin(admin.ModelAdmin):
         return jobs if request.user.is_superuser else jobs.filter(owner=request.user.pk)
 
     def has_change_permission(self, request: HttpRequest, obj: Job | None = None) -> bool:
-        """A job is a record of a calculation, so its fields are never edited."""
+        """Allows no edit, since a job is the record of a calculation."""
         return False
 
     def has_cancel_permission(self, request: HttpRequest) -> bool:
@@ -97,8 +101,8 @@ class JobAdmin(admin.ModelAdmin):
     def run_again(self, request: HttpRequest, jobs: QuerySet[Job]) -> None:
         for job in jobs.order_by("pk"):
             try:
-                again = services.run_again(job)
-            except InputError as error:
+                again = run_again(job, job.owner)
+            except (InputError, access.RefusedError) as error:
                 self.message_user(request, f"The {job} was not run again. {error}", messages.ERROR)
             else:
                 self.log_addition(request, again, f"Ran {job} again.")
@@ -114,7 +118,7 @@ class JobAdmin(admin.ModelAdmin):
 
         if job.result is None:
             return self.get_empty_value_display()
-        return _block(text.render(get_kind(job.kind).document(job.resolved, job.result)))
+        return _block(text.render(standing_of(job).applied_to(job_document(job))))
 
     @admin.display(description="input")
     def input_json(self, job: Job) -> str:

@@ -9,9 +9,13 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from rest_framework.exceptions import ValidationError
 
+from analysis import access
 from analysis.models import Profile, Selection
+from analysis.models.snapshots import changed_fields
 from analysis.reports import text
-from analysis.selection import profiles
+from analysis.saved import profiles
+from analysis.saved.items import NewFile
+from analysis.saved.standing import standing_of
 from analysis.selection.document import stored_document
 from rvselect.api.errors import one_line
 from rvselect.errors import InputError
@@ -20,6 +24,7 @@ from rvselect.mechanics.notation import figure
 
 class ProfileForm(forms.ModelForm):
     upload = forms.FileField(label="Duty file", required=False, help_text="Replaces the file that the profile has.")
+    opened_as = forms.CharField(widget=forms.HiddenInput, required=False)
 
     class Meta:
         model = Profile
@@ -29,9 +34,19 @@ class ProfileForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         # A file may be the whole request.
         self.fields["request"].required = False
+        self.fields["opened_as"].initial = self.instance.snapshot if self.instance.pk else ""
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
+        if self.instance.pk and data.get("opened_as"):
+            # The admin runs a form in one transaction, so the lock is held until the profile is written.
+            with access.writing():
+                current = Profile.objects.get(pk=self.instance.pk).snapshot
+            if changed := changed_fields(data["opened_as"], current):
+                self.data = self.data.copy()
+                self.data["opened_as"] = current
+                fields = ", ".join(changed)
+                self.add_error(None, f"Changed since you opened it: {fields}. Save again to replace those changes.")
         if "request" in data:
             data["request"] = data["request"] or {}
             try:
@@ -64,12 +79,12 @@ class ProfileAdmin(admin.ModelAdmin):
 
     @admin.action(description="Copy selected load profiles", permissions=["add"])
     def copy(self, request: HttpRequest, queryset: QuerySet[Profile]) -> None:
-        copies = [profiles.copy_profile(profile) for profile in queryset]
+        copies = [profiles.copy_profile(profile, profile.owner) for profile in queryset]
         self.message_user(request, f"Copies made: {len(copies)}.")
 
     def save_model(self, request: HttpRequest, profile: Profile, form: Any, change: bool) -> None:
         upload = form.cleaned_data["upload"]
-        profiles.save_profile(profile, form.cleaned_data["request"], upload, upload.name if upload else "")
+        profiles.save_as_admin(profile, form.cleaned_data["request"], NewFile(upload, upload.name) if upload else None)
 
 
 @admin.register(Selection)
@@ -86,7 +101,7 @@ class SelectionAdmin(admin.ModelAdmin):
         return super().get_queryset(request).defer(*Selection.HEAVY_FIELDS)
 
     def report(self, selection: Selection) -> str:
-        return format_html("<pre>{}</pre>", text.render(stored_document(selection)))
+        return format_html("<pre>{}</pre>", text.render(standing_of(selection).applied_to(stored_document(selection))))
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -5,43 +5,41 @@ from typing import Any, cast
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django_filters import rest_framework as filters
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import (
     OpenApiExample,
     OpenApiResponse,
     PolymorphicProxySerializer,
     extend_schema,
-    extend_schema_field,
     extend_schema_view,
 )
-from rest_framework import exceptions, mixins, serializers, viewsets
+from rest_framework import exceptions, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.routers import SimpleRouter
 
-from analysis.api.projects import ID, PROJECT, ContentFilter, reachable
+from analysis import access
+from analysis.api.saved import (
+    CATALOG_FIELDS,
+    LIFE_CYCLE_FIELDS,
+    CatalogChangesSerializer,
+    Conflict,
+    FilingSerializer,
+    ObjectField,
+    SavedFilter,
+    SavedViewSet,
+    catalog_changes,
+)
+from analysis.api.saved import PROBLEM as PROBLEM
 from analysis.jobs import services
 from analysis.jobs.inputs import example_input, paths_from_request
 from analysis.jobs.registry import MODULES, get_kind, kind_names
 from analysis.models import Job
-from analysis.projects import services as projects
-from rvselect.api.fields import StrictSerializer, Whole
-from rvselect.api.uploads import PARSERS, UploadSerializer, as_object, read_parts
-
-PROBLEM = {"$ref": "#/components/schemas/Problem"}
-
-
-class AlreadyEnded(exceptions.APIException):
-    status_code = 409
-
-
-@extend_schema_field(OpenApiTypes.OBJECT)
-class ObjectField(serializers.JSONField):
-    def to_internal_value(self, data: Any) -> Any:
-        """Its content is left to the kind's serializer, which can name the field at fault."""
-        return data
+from analysis.saved import items, jobs
+from analysis.saved.standing import standing_of
+from rvselect.api.preconditions import IF_MATCH
+from rvselect.api.uploads import UploadSerializer, as_object, read_parts
 
 
 class JobSummarySerializer(serializers.ModelSerializer):
@@ -59,22 +57,29 @@ class JobSummarySerializer(serializers.ModelSerializer):
             "created",
             "started",
             "finished",
+            *LIFE_CYCLE_FIELDS,
         ]
         read_only_fields = fields
 
 
-class JobSerializer(JobSummarySerializer):
+class JobSerializer(CatalogChangesSerializer, JobSummarySerializer):
     input = ObjectField(read_only=True, help_text="The input as it was sent.")
     result = ObjectField(read_only=True, allow_null=True, help_text="Null until the job has succeeded.")
 
     class Meta(JobSummarySerializer.Meta):
-        fields = [*JobSummarySerializer.Meta.fields, "version", "log", "input", "result"]
+        fields = [*JobSummarySerializer.Meta.fields, "version", "log", *CATALOG_FIELDS, "input", "result"]
         read_only_fields = fields
 
-
-class FilingSerializer(StrictSerializer):
-    name = serializers.CharField(max_length=projects.NAME_LENGTH, required=False, allow_blank=True)
-    project = Whole(**PROJECT)
+    def to_representation(self, job: Job) -> dict[str, Any]:
+        standing = standing_of(job)
+        return {
+            **JobSummarySerializer(job).data,
+            "version": job.version,
+            "log": job.log,
+            **catalog_changes(standing),
+            "input": job.input,
+            "result": None if job.result is None else standing.answer(job.result),
+        }
 
 
 class SubmissionSerializer(FilingSerializer):
@@ -87,7 +92,7 @@ class JobUploadSerializer(UploadSerializer):
 
 
 def _submissions() -> dict[str, Any]:
-    """For the schema: `{kind, input}` with each kind's own input. Called late, since it imports every kind."""
+    """Returns each kind's `{kind, input}`, for the schema. It is called late, since it imports every kind."""
     return {
         kind.name: type(
             f"{kind.name.title()}JobSerializer",
@@ -98,7 +103,7 @@ def _submissions() -> dict[str, Any]:
     }
 
 
-class JobFilter(ContentFilter):
+class JobFilter(SavedFilter):
     status = filters.MultipleChoiceFilter(choices=Job.Status.choices, distinct=False)
     kind = filters.MultipleChoiceFilter(
         choices=lambda: [(name, name) for name in kind_names(with_uploads=True)], distinct=False
@@ -108,21 +113,17 @@ class JobFilter(ContentFilter):
 @extend_schema_view(
     list=extend_schema(summary="List your jobs, newest first, without their inputs and results"),
     retrieve=extend_schema(summary="A job's status, progress and result"),
-    destroy=extend_schema(summary="Delete a job, stopping it if it is running"),
+    destroy=extend_schema(summary="Delete a job, stopping it if it is running", parameters=[IF_MATCH]),
 )
-class JobViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet):
-    queryset = Job.objects.none()
-    lookup_value_regex = ID
-    parser_classes = PARSERS
-    filter_backends = [filters.DjangoFilterBackend]
+class JobViewSet(SavedViewSet):
+    queryset = Job.objects.listed()
+    serializer_class = JobSerializer
+    summary_serializer_class = JobSummarySerializer
     filterset_class = JobFilter
 
     def get_queryset(self) -> QuerySet[Job]:
-        own = reachable(Job, self)
-        return own.defer(*Job.HEAVY_FIELDS) if self.action == "list" else own.defer("resolved")
-
-    def get_serializer_class(self) -> type[serializers.ModelSerializer]:
-        return JobSummarySerializer if self.action == "list" else JobSerializer
+        # A job is polled, and its resolved input can hold a whole log.
+        return super().get_queryset().defer("resolved")
 
     def handle_exception(self, error: Exception) -> Response:
         if isinstance(error, services.TooManyJobsError):
@@ -144,7 +145,8 @@ class JobViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.Destro
     def create(self, request: Request) -> Response:
         data, file, parts = read_parts(request, extra=("urdf",))
         valid = SubmissionSerializer().run_validation(data)
-        kind, project = get_kind(valid["kind"]), projects.editable_project(request.user, valid.get("project"))
+        kind = get_kind(valid["kind"])
+        project = access.editable_project(request.user, valid.get("project"))
         with paths_from_request():
             job = services.submit(
                 cast(User, request.user),
@@ -157,14 +159,16 @@ class JobViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.Destro
             )
         return self._accepted(job)
 
-    @extend_schema(summary="Rename a job, or move it to a project", request=FilingSerializer, responses=JobSerializer)
+    @extend_schema(
+        summary="Rename a job, or move it to a project",
+        request=FilingSerializer,
+        responses=JobSerializer,
+        parameters=[IF_MATCH],
+    )
     def partial_update(self, request: Request, pk: str) -> Response:
         job = self.get_object()
         valid = FilingSerializer().run_validation(as_object(request.data))
-        projects.move(job, projects.destination(job, valid, request.user), request.user)
-        job.name = valid.get("name", job.name)
-        job.save(update_fields=["name"])
-        return Response(JobSerializer(job).data)
+        return self.answer(items.refile(job, request.user, self.filing(valid)))
 
     @extend_schema(
         summary="Cancel a job",
@@ -174,18 +178,24 @@ class JobViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.Destro
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
         job = self.get_object()
-        services.cancel(job)
+        services.cancel(job, request.user)
         if job.status != Job.Status.CANCELLED:
-            raise AlreadyEnded(f"The job has already {job.status}.")
-        return Response(JobSerializer(job).data)
+            raise Conflict(f"The job has already {job.status}.")
+        return self.answer(job)
 
-    @extend_schema(summary="Submit a new job with this one's input", request=None, responses={202: JobSerializer})
+    @extend_schema(
+        summary="Submit a new job with this one's input, which supersedes it once it succeeds",
+        request=None,
+        responses={202: JobSerializer},
+    )
     @action(["post"], detail=True, url_path="run-again")
     def run_again(self, request: Request, pk: str) -> Response:
-        return self._accepted(services.run_again(self.get_object(), cast(User, request.user)))
+        return self._accepted(jobs.run_again(self.get_object(), cast(User, request.user)))
 
     def _accepted(self, job: Job) -> Response:
-        return Response(JobSerializer(job).data, 202, headers={"Location": reverse("api-job-detail", [job.pk])})
+        answer = self.answer(job, 202)
+        answer["Location"] = reverse("api-job-detail", [job.pk])
+        return answer
 
 
 router = SimpleRouter()

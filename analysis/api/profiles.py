@@ -2,27 +2,41 @@
 
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from analysis.api.projects import ID, PROJECT, ContentFilter, reachable
+from analysis.api.saved import (
+    CATALOG_FIELDS,
+    LIFE_CYCLE_FIELDS,
+    CatalogChangesSerializer,
+    SavedFilter,
+    SavedViewSet,
+    catalog_changes,
+    if_match,
+    project_field,
+    tagged,
+)
 from analysis.api.selection import AnswerSerializer
 from analysis.api.streaming import page_by_rows
-from analysis.models import Profile, Selection
-from analysis.projects import services as projects
-from analysis.selection import profiles
+from analysis.models import NAME_LENGTH, Profile, Selection
+from analysis.saved import items, profiles
+from analysis.saved.items import JsonObject, NewFile
+from analysis.saved.standing import standing_of
+from analysis.selection.profiles import open_file
 from analysis.selection.serializers import SelectionSerializer
-from rvselect.api.fields import StrictSerializer, Whole
+from rvselect.api.fields import StrictSerializer
+from rvselect.api.preconditions import IF_MATCH
 from rvselect.api.records import record_serializer
-from rvselect.api.uploads import PARSERS, UploadSerializer, as_object, read_request
+from rvselect.api.uploads import UploadSerializer, as_object, read_request
 from rvselect.mechanics.selection import Duty
 
 
@@ -34,18 +48,26 @@ class ProfileSummarySerializer(serializers.ModelSerializer):
         fields = ["id", "name", "project", "duty_kind", "duty", "file_name", "created", "updated"]
 
     def to_representation(self, profile: Profile) -> dict[str, Any]:
-        times = {name: self.fields[name].to_representation(getattr(profile, name)) for name in ("created", "updated")}
-        head = {"id": profile.pk, "name": profile.name, "project": profile.project_id, "duty_kind": profile.duty_kind}
-        return head | {"duty": profile.duty, "file_name": profile.file_name or None} | times
+        return {
+            "id": profile.pk,
+            "name": profile.name,
+            "project": profile.project_id,
+            "duty_kind": profile.duty_kind,
+            "duty": profile.duty,
+            "file_name": profile.file_name or None,
+            "created": self.fields["created"].to_representation(profile.created),
+            "updated": self.fields["updated"].to_representation(profile.updated),
+        }
 
 
 _SUMMARY = ProfileSummarySerializer()
 
 
-class ProfileFilter(ContentFilter):
+class ProfileFilter(SavedFilter):
     summary = filters.BooleanFilter(method="brief", help_text="Leaves out the requests, which can be large.")
 
     def brief(self, found: QuerySet[Profile], name: str, value: bool) -> QuerySet[Profile]:
+        """Filters nothing: the view reads this parameter."""
         return found
 
 
@@ -53,8 +75,8 @@ class ProfileSerializer(SelectionSerializer):
     """A name, and the fields of a selection request as they were sent."""
 
     id = serializers.IntegerField(read_only=True)
-    name = serializers.CharField(max_length=profiles.NAME_LENGTH)
-    project = Whole(**PROJECT)
+    name = serializers.CharField(max_length=NAME_LENGTH)
+    project = project_field()
     duty_kind = serializers.CharField(read_only=True)
     duty = record_serializer(Duty)(read_only=True)
     file_name = serializers.CharField(read_only=True, allow_null=True)
@@ -66,7 +88,11 @@ class ProfileSerializer(SelectionSerializer):
 
 
 class NameSerializer(StrictSerializer):
-    name = serializers.CharField(max_length=profiles.NAME_LENGTH, required=False)
+    name = serializers.CharField(max_length=NAME_LENGTH, required=False)
+
+
+class ProfileFilingSerializer(NameSerializer):
+    project = project_field()
 
 
 class SelectionSummarySerializer(serializers.ModelSerializer):
@@ -74,34 +100,29 @@ class SelectionSummarySerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Selection
-        fields = ["id", "name", "profile", "project", "created", "version", "recommended"]
+        fields = ["id", "name", "profile", "project", "created", "version", "recommended", *LIFE_CYCLE_FIELDS]
         read_only_fields = fields
 
     def get_recommended(self, selection: Selection) -> str | None:
         return selection.recommended or None
 
 
-class StoredSelectionSerializer(AnswerSerializer, SelectionSummarySerializer):
+class StoredSelectionSerializer(AnswerSerializer, CatalogChangesSerializer, SelectionSummarySerializer):
     """The answer as it was given, with the request and the ratings that it used."""
 
     file_name = serializers.CharField(allow_null=True)
-    ratings_changed = serializers.BooleanField(help_text="Whether today's catalog differs from `ratings`.")
-    rating_changes = serializers.ListField(
-        child=serializers.DictField(), help_text="Each with `model`, `field`, `was` and `now`."
-    )
 
     class Meta(SelectionSummarySerializer.Meta):
         fields = [*SelectionSummarySerializer.Meta.fields, "request", "ratings", *AnswerSerializer().fields]
-        fields += ["file_name", "ratings_changed", "rating_changes"]
+        fields += ["file_name", *CATALOG_FIELDS]
         read_only_fields = []
 
     def to_representation(self, selection: Selection) -> dict[str, Any]:
-        changes = profiles.rating_changes(selection)
+        standing = standing_of(selection)
         return {
             **SelectionSummarySerializer(selection).data,
-            "ratings_changed": bool(changes),
-            "rating_changes": changes,
-            **selection.answer,
+            **catalog_changes(standing),
+            **standing.answer(selection.answer),
             "request": selection.request,
             "ratings": selection.ratings,
         }
@@ -113,57 +134,58 @@ _SAVES = {"application/json": ProfileSerializer, "multipart/form-data": UploadSe
 @extend_schema_view(
     list=extend_schema(summary="List your load profiles"),
     retrieve=extend_schema(summary="A load profile"),
-    destroy=extend_schema(summary="Delete a profile and its file; its stored selections stay"),
+    destroy=extend_schema(summary="Delete a profile and its file; its stored selections stay", parameters=[IF_MATCH]),
 )
-class ProfileViewSet(
-    mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet
-):
-    queryset = Profile.objects.none()
+class ProfileViewSet(SavedViewSet):
+    queryset = Profile.objects.all()
     serializer_class = ProfileSerializer
-    parser_classes = PARSERS
-    lookup_value_regex = ID
-    filter_backends = [filters.DjangoFilterBackend]
+    summary_serializer_class = ProfileSerializer
     filterset_class = ProfileFilter
-
-    def get_queryset(self) -> QuerySet[Profile]:
-        return reachable(Profile, self)
 
     def list(self, request: Request) -> Any:
         found = self.filter_queryset(self.get_queryset())
         if request.query_params.get("summary", "").lower() in ("true", "1"):
-            page = self.paginate_queryset(found.defer(*Profile.HEAVY_FIELDS))
-            return self.get_paginated_response(ProfileSummarySerializer(page, many=True).data)
-        return page_by_rows(self, found, "request")
+            return self.get_paginated_response(ProfileSummarySerializer(self.paginate_queryset(found), many=True).data)
+        return page_by_rows(self, found.defer(None), "request")
 
     @extend_schema(summary="Save a load profile", request=_SAVES, responses={201: ProfileSerializer})
     def create(self, request: Request) -> Response:
-        return Response(self._save(Profile(owner_id=request.user.pk), *read_request(request)), 201)
+        return self.answer(self._replace(profiles.new_profile(request.user)), 201)
 
-    @extend_schema(summary="Replace a profile; with no duty in the request, it keeps its file", request=_SAVES)
+    @extend_schema(
+        summary="Replace a profile; with no duty in the request, it keeps its file",
+        request=_SAVES,
+        parameters=[IF_MATCH],
+    )
     def update(self, request: Request, pk: str) -> Response:
-        return Response(self._save(self.get_object(), *read_request(request)))
+        return self.answer(self._replace(self.get_object()))
 
-    @extend_schema(summary="Replace some top-level fields; null removes one", request=_SAVES)
+    @extend_schema(summary="Replace some top-level fields; null removes one", request=_SAVES, parameters=[IF_MATCH])
     def partial_update(self, request: Request, pk: str) -> Response:
         profile = self.get_object()
-        changes, file = read_request(request)
-        ProfileSerializer().refuse_unknown(changes)
-        merged = profiles.edited({"name": profile.name, **profile.request}, changes, new_file=file is not None)
-        moved = {"project": changes["project"]} if "project" in changes else {}
-        return Response(self._save(profile, merged | moved, file))
+        data, file = read_request(request)
+        ProfileSerializer().refuse_unknown(data)
+        filed = {name: data[name] for name in ("name", "project") if name in data}
+        filing = self.filing(ProfileFilingSerializer().run_validation(filed))
+        changes = _request_fields(data)
+        if not changes and file is None:
+            return self.answer(items.refile(profile, request.user, filing))
+        return self.answer(profiles.edit_profile(profile, request.user, filing, changes, _new_file(file)))
 
     @extend_schema(summary="Copy a profile", request=NameSerializer, responses={201: ProfileSerializer})
     @action(["post"], detail=True)
     def copy(self, request: Request, pk: str) -> Response:
         profile = self.get_object()
         name = NameSerializer().run_validation(as_object(request.data)).get("name", "")
-        return Response(ProfileSerializer(profiles.copy_profile(profile, name, request.user)).data, 201)
+        return self.answer(profiles.copy_profile(profile, request.user, name), 201)
 
     @extend_schema(summary="A profile as a request for `select/` or `rvselect select`", responses=SelectionSerializer)
     @action(["get"], detail=True)
     def export(self, request: Request, pk: str) -> Response:
         profile = self.get_object()
-        return Response(profile.request, headers={"Content-Disposition": f'attachment; filename="profile-{pk}.json"'})
+        answer = tagged(profile.request, profile.snapshot)
+        answer["Content-Disposition"] = f'attachment; filename="profile-{pk}.json"'
+        return answer
 
     @extend_schema(summary="The uploaded file", responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     @action(["get"], detail=True)
@@ -172,50 +194,49 @@ class ProfileViewSet(
         if not profile.file:
             raise Http404("This profile has no file.")
         return FileResponse(
-            profiles.open_file(profile),
+            open_file(profile),
             as_attachment=True,
             filename=profile.file_name or "duty",
             content_type="application/octet-stream",
         )
 
     @extend_schema(
-        summary="Select for a profile and store it", request=None, responses={201: StoredSelectionSerializer}
+        summary="Select for a profile and store it",
+        request=None,
+        responses={201: StoredSelectionSerializer},
+        parameters=[IF_MATCH],
     )
     @action(["post"], detail=True)
     def select(self, request: Request, pk: str) -> Response:
         profile = self.get_object()
         StrictSerializer().run_validation(read_request(request)[0])
-        return Response(StoredSelectionSerializer(profiles.select_profile(profile, request.user)).data, 201)
+        selection = profiles.select_profile(profile, request.user, if_match(request))
+        return tagged(StoredSelectionSerializer(selection).data, selection.snapshot, 201)
 
-    def _save(self, profile: Profile, data: dict[str, Any], file: Any) -> Any:
-        serializer = ProfileSerializer()
-        valid = serializer.run_validation(data)
-        profile.name, project = valid["name"], projects.destination(profile, valid, self.request.user)
-        request = {name: value for name, value in data.items() if name in SelectionSerializer._declared_fields}
-        profiles.save_profile(profile, request, file, file.name if file else "")
-        projects.move(profile, project, self.request.user)
-        return serializer.to_representation(profile)
+    def _replace(self, profile: Profile) -> Profile:
+        data, file = read_request(self.request)
+        filing = self.filing(ProfileSerializer().run_validation(data))
+        return profiles.save_profile(profile, self.request.user, filing, _request_fields(data), _new_file(file))
+
+
+def _request_fields(data: JsonObject) -> JsonObject:
+    """Returns those of a profile's fields that belong to its selection request."""
+    return {name: value for name, value in data.items() if name in SelectionSerializer._declared_fields}
+
+
+def _new_file(file: UploadedFile | None) -> NewFile | None:
+    return None if file is None else NewFile(file, file.name or "")
 
 
 @extend_schema_view(
     list=extend_schema(summary="List your stored selections"),
     retrieve=extend_schema(summary="A stored selection"),
-    destroy=extend_schema(summary="Delete a stored selection"),
+    destroy=extend_schema(summary="Delete a stored selection", parameters=[IF_MATCH]),
 )
-class SelectionViewSet(
-    mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet
-):
-    queryset = Selection.objects.none()
-    lookup_value_regex = ID
-    filter_backends = [filters.DjangoFilterBackend]
-    filterset_class = ContentFilter
-
-    def get_queryset(self) -> QuerySet[Selection]:
-        own = reachable(Selection, self)
-        return own.defer(*Selection.HEAVY_FIELDS) if self.action == "list" else own.defer("curve")
-
-    def get_serializer_class(self) -> type[serializers.ModelSerializer]:
-        return SelectionSummarySerializer if self.action == "list" else StoredSelectionSerializer
+class SelectionViewSet(SavedViewSet):
+    queryset = Selection.objects.defer("curve")
+    serializer_class = StoredSelectionSerializer
+    summary_serializer_class = SelectionSummarySerializer
 
 
 router = SimpleRouter()

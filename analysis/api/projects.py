@@ -1,25 +1,22 @@
 """The routes under `projects/`."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import reverse
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema, extend_schema_view
-from rest_framework import exceptions, serializers, viewsets
+from rest_framework import exceptions, mixins, serializers, viewsets
 from rest_framework.decorators import action
-from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
+from analysis.api.saved import ID, if_match, tagged
 from analysis.models import Project
 from analysis.projects import services
+from analysis.saved.search import search_projects
 from rvselect.api.fields import StrictSerializer
+from rvselect.api.preconditions import IF_MATCH
 from rvselect.api.uploads import as_object
-
-ID = "[0-9]{1,18}"
-PROJECT: dict[str, Any] = {"required": False, "allow_null": True, "help_text": "The id of a project that you may edit."}
 
 
 class ProjectSerializer(StrictSerializer, serializers.ModelSerializer):
@@ -54,37 +51,18 @@ class ProjectFilter(filters.FilterSet):
     search = filters.CharFilter(method="found", help_text="Words of a name, a customer or a recommended model.")
 
     def found(self, projects: QuerySet[Project], name: str, text: str) -> QuerySet[Project]:
-        return services.search(projects, text)
-
-
-class ContentFilter(filters.FilterSet):
-    """For the lists of what a project can hold."""
-
-    project = filters.NumberFilter(max_value=10**18, help_text="All that this project holds, whoever owns it.")
-    search = filters.CharFilter(method="found", help_text="Part of a name, a customer or a recommended model.")
-
-    def found(self, things: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return things.filter(services.named(things.model, text)) | things.filter(project__customer__icontains=text)
-
-
-def reachable(model: Any, view: Any) -> QuerySet[Any]:
-    """A list holds the user's own things, or a project's. One thing is reached as far as it is shared with them."""
-    request = view.request
-    if view.action == "list" and not request.query_params.get("project"):
-        return model.objects.filter(owner=request.user.pk)
-    reads = request.method in SAFE_METHODS or view.action == "copy"
-    return model.objects.readable(request.user) if reads else model.objects.editable(request.user)
+        return search_projects(projects, text)
 
 
 @extend_schema_view(
     list=extend_schema(summary="List your projects, and those shared with you"),
     create=extend_schema(summary="Start a project"),
     retrieve=extend_schema(summary="A project"),
-    update=extend_schema(summary="Replace a project's details"),
-    partial_update=extend_schema(summary="Change some of a project's details"),
-    destroy=extend_schema(summary="Delete a project; what it holds stays with its owners"),
+    update=extend_schema(summary="Replace a project's details", parameters=[IF_MATCH]),
+    partial_update=extend_schema(summary="Change some of a project's details", parameters=[IF_MATCH]),
+    destroy=extend_schema(summary="Delete a project; what it holds stays with its owners", parameters=[IF_MATCH]),
 )
-class ProjectViewSet(viewsets.ModelViewSet):
+class ProjectViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
     queryset = Project.objects.none()
     serializer_class = ProjectSerializer
     lookup_value_regex = ID
@@ -95,6 +73,7 @@ class ProjectViewSet(viewsets.ModelViewSet):
         return Project.objects.readable(self.request.user).select_related("owner").prefetch_related("shares")
 
     def check_object_permissions(self, request: Request, project: Project) -> None:
+        """Refuses before the request's body is looked at. The services check again as they write."""
         role = services.role(project, request.user)
         if self.action in ("update", "partial_update"):
             if role == "reader":
@@ -102,8 +81,26 @@ class ProjectViewSet(viewsets.ModelViewSet):
         elif self.action != "retrieve" and role != "owner":
             raise exceptions.PermissionDenied("Only the project's owner may do this.")
 
-    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
-        serializer.save(owner=self.request.user)
+    def create(self, request: Request) -> Response:
+        serializer = self.get_serializer(data=request.data)
+        serializer.is_valid(raise_exception=True)
+        return self._answer(serializer.save(owner=request.user), 201)
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        return self._answer(self.get_object())
+
+    def update(self, request: Request, pk: str) -> Response:
+        project = self.get_object()
+        serializer = self.get_serializer(project, data=request.data, partial=self.action == "partial_update")
+        serializer.is_valid(raise_exception=True)
+        return self._answer(services.edit(project, request.user, serializer.validated_data, if_match(request)))
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        return self.update(request, pk)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        services.delete(self.get_object(), request.user, if_match(request))
+        return Response(status=204)
 
     @extend_schema(summary="Who a project is shared with", methods=["GET"], responses=SharingSerializer)
     @extend_schema(
@@ -114,13 +111,13 @@ class ProjectViewSet(viewsets.ModelViewSet):
         project = self.get_object()
         if request.method == "POST":
             share = ShareSerializer().run_validation(as_object(request.data))
-            services.share(project, share["user"]["username"], share["can_edit"])
+            services.share(project, request.user, share["user"]["username"], share["can_edit"], if_match(request))
         return self._sharing()
 
     @extend_schema(summary="Stop sharing a project with a user", responses={200: SharingSerializer})
     @action(["delete"], detail=True, url_path="shares/(?P<username>[^/]+)")
     def unshare(self, request: Request, pk: str, username: str) -> Response:
-        if not self.get_object().shares.filter(user__username=username).delete()[0]:
+        if not services.unshare(self.get_object(), request.user, username, if_match(request)):
             raise exceptions.NotFound("The project is not shared with that user.")
         return self._sharing()
 
@@ -128,11 +125,17 @@ class ProjectViewSet(viewsets.ModelViewSet):
     @extend_schema(summary="Revoke the read-only link", methods=["DELETE"], responses={200: SharingSerializer})
     @action(["post", "delete"], detail=True)
     def link(self, request: Request, pk: str) -> Response:
-        services.set_link(self.get_object(), request.method == "POST")
+        services.set_link(self.get_object(), request.user, request.method == "POST", if_match(request))
         return self._sharing()
 
+    def _answer(self, project: Project, status: int = 200) -> Response:
+        return tagged(self.get_serializer(project).data, project.snapshot, status)
+
     def _sharing(self) -> Response:
-        return Response(SharingSerializer(self.get_object(), context=self.get_serializer_context()).data)
+        """Returns who can reach the project. It has an `ETag` of its own."""
+        project = self.get_object()
+        sharing = SharingSerializer(project, context=self.get_serializer_context())
+        return tagged(sharing.data, services.sharing_snapshot(project))
 
 
 router = SimpleRouter()

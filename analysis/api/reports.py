@@ -12,10 +12,11 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from analysis import exports
-from analysis.api.jobs import PROBLEM
+from analysis.api.saved import PROBLEM, Conflict
 from analysis.jobs.registry import get_kind
-from analysis.models import AxisSet, Job, Project, Selection
+from analysis.models import AxisSet, Job, Project, SavedResult, Selection
 from analysis.projects.document import project_report
+from analysis.projects.services import visible_project
 from analysis.reports import files
 
 NO_RESULT = {409: OpenApiResponse(PROBLEM, "The job has not succeeded, so it has no result.")}
@@ -24,26 +25,25 @@ AXIS = OpenApiParameter("axis", str, description="The one axis to report on, in 
 FORMAT_NAMES = {"pdf": "a PDF", "xlsx": "an Excel workbook"}
 
 
-class NoResult(exceptions.APIException):
-    status_code = 409
-
-
 class FileView(APIView):
+    """A route that answers with a file."""
+
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """The address names the file's type, so `Accept` is ignored; errors are JSON."""
+        """Ignores `Accept`, since the address names the file's type. Errors are JSON."""
         return super().perform_content_negotiation(request, force=True)
 
 
 class SelectionReport(FileView):
     def get(self, request: Request, id: int, extension: str) -> HttpResponse:
         selection = get_object_or_404(Selection.objects.readable(request.user), pk=id)
-        return exports.selection_report(selection, extension, request.query_params.get("model", ""))
+        return _report(request, selection, extension, request.query_params.get("model", ""))
 
 
 class AxisSetReport(FileView):
     def get(self, request: Request, id: int, extension: str) -> HttpResponse:
-        axes, asked = get_object_or_404(AxisSet.objects.readable(request.user), pk=id), request.query_params
-        return exports.axes_report(axes, extension, asked.get("axis", ""), asked.get("model", ""))
+        axes = get_object_or_404(AxisSet.objects.readable(request.user), pk=id)
+        asked = request.query_params
+        return _report(request, axes, extension, asked.get("model", ""), asked.get("axis", ""))
 
 
 class ProjectReport(FileView):
@@ -53,7 +53,7 @@ class ProjectReport(FileView):
 
 class JobReport(FileView):
     def get(self, request: Request, id: int, extension: str) -> HttpResponse:
-        return exports.job_report(_succeeded_job(request, id), extension)
+        return _report(request, _succeeded_job(request, id), extension)
 
 
 class JobDownload(FileView):
@@ -77,17 +77,21 @@ class JobDownload(FileView):
         return files.attachment(content, downloads[name].content_type, f"{job.kind}-{job.pk}-{stem}", extension)
 
 
+def _report(request: Request, result: SavedResult, extension: str, model: str = "", axis: str = "") -> HttpResponse:
+    return exports.result_report(result, visible_project(request.user, result.project_id), extension, model, axis)
+
+
 def _succeeded_job(request: Request, id: int) -> Job:
-    job = get_object_or_404(Job.objects.readable(request.user), pk=id)
+    job = get_object_or_404(Job.objects.listed().readable(request.user), pk=id)
     if job.status != Job.Status.SUCCEEDED:
-        raise NoResult(f"The job's status is '{job.status}'. Only a job that has succeeded has files.")
+        raise Conflict(f"The job's status is '{job.status}'. Only a job that has succeeded has files.")
     return job
 
 
 def _report_route(
     thing: str, view: type[FileView], extension: str, errors: dict[int, OpenApiResponse], *query: OpenApiParameter
 ) -> Any:
-    """Each format gets a subclass of its own, to carry its description in the schema."""
+    """Returns the route of one format's report, with a subclass of its own to carry its description in the schema."""
     description = extend_schema(
         operation_id=f"{thing.replace('-', '_')}s_report_{extension}",
         summary=f"The {thing.replace('-', ' ')}'s report as {FORMAT_NAMES[extension]}",

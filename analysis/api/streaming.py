@@ -15,7 +15,7 @@ AT_ONCE = 2**20
 
 
 def page_by_rows(view: GenericAPIView, rows: QuerySet[Any], heavy: str) -> Response | StreamingHttpResponse:
-    """`heavy` names the field that can be large."""
+    """Returns a page of a list, streamed if it is large. `heavy` names the field that can be large."""
     sizes = dict(view.paginate_queryset(rows.values_list("pk", Length(Cast(heavy, TextField())))) or ())
     serializer = view.get_serializer()
     if sum(sizes.values()) <= AT_ONCE:
@@ -26,7 +26,9 @@ def page_by_rows(view: GenericAPIView, rows: QuerySet[Any], heavy: str) -> Respo
         yield start
         found = (row for pk in sizes for row in rows.filter(pk=pk))
         for number, row in enumerate(found):
-            yield b"," * bool(number) + orjson.dumps(serializer.to_representation(row))
+            if number:
+                yield b","
+            yield orjson.dumps(serializer.to_representation(row))
         yield b"]}"
 
     return StreamingHttpResponse(parts(), content_type="application/json")

@@ -1,10 +1,14 @@
-from analysis.models.axes import AxesDraft, AxisSet
-from analysis.models.drafts import Draft, Upload
+"""What is stored."""
+
+from analysis.models.axes import AxisSet
+from analysis.models.drafts import AxesDraft, Draft, Upload
 from analysis.models.jobs import Chunk, Installation, Job
 from analysis.models.profiles import Profile, Selection
-from analysis.models.projects import Project, Share
+from analysis.models.projects import NAME_LENGTH, Project, Share, Visitor
+from analysis.models.saved import SavedItem, SavedResult
 
 __all__ = [
+    "NAME_LENGTH",
     "AxesDraft",
     "AxisSet",
     "Chunk",
@@ -13,7 +17,10 @@ __all__ = [
     "Job",
     "Profile",
     "Project",
+    "SavedItem",
+    "SavedResult",
     "Selection",
     "Share",
     "Upload",
+    "Visitor",
 ]

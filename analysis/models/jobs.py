@@ -1,32 +1,26 @@
 """Jobs and their chunks. The row is the truth about a job; a message only tells a worker to look at it."""
 
-import json
 import uuid
-from typing import Any
+from typing import Self
 
-from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
 
-from analysis.models.formats import Versioned
-from analysis.models.projects import Kept
+from analysis.models.formats import ExactJSONField, ResultField
+from analysis.models.projects import NAME_LENGTH
+from analysis.models.saved import SavedQuerySet, SavedResult
+
+INTERNAL_KINDS = ("log",)
+"""The kinds of job that the pages start and delete for their own ends. They are not a user's saved work."""
 
 
-class ExactJSONField(models.JSONField):
-    """JSON kept as text. PostgreSQL's own type would reorder keys and turn 1e20 into a whole number."""
-
-    def db_type(self, connection: Any) -> str:
-        return "text"
-
-    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
-        return json.dumps(value, allow_nan=False, separators=(",", ":"))
+class JobQuerySet(SavedQuerySet["Job"]):
+    def listed(self) -> Self:
+        """Leaves out the jobs of internal kinds."""
+        return self.exclude(kind__in=INTERNAL_KINDS)
 
 
-class ResultField(Versioned, ExactJSONField):
-    pass
-
-
-class Job(Kept):
+class Job(SavedResult):
     """One calculation, with all of its input. Its times come from the database's clock."""
 
     class Status(models.TextChoices):
@@ -39,9 +33,8 @@ class Job(Kept):
     OPEN = (Status.QUEUED, Status.RUNNING)
     HEAVY_FIELDS = ("input", "resolved", "result", "log")
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="jobs")
     kind = models.CharField(max_length=40)
-    name = models.CharField(max_length=200, blank=True, default="")
+    name = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
     input = ExactJSONField(help_text="The input as it was sent.")
     resolved = ExactJSONField(help_text="The input with its defaults, materials, profile and sheet filled in.")
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
@@ -62,6 +55,8 @@ class Job(Kept):
     lease = models.DateTimeField(null=True, blank=True, help_text="When its worker will count as lost.")
     deadline = models.DateTimeField(null=True, blank=True)
 
+    objects = JobQuerySet.as_manager()
+
     class Meta:
         ordering = ["-id"]
 
@@ -70,6 +65,7 @@ class Job(Kept):
 
     @property
     def is_open(self) -> bool:
+        """Whether it is queued or running."""
         return self.status in self.OPEN
 
 
@@ -108,4 +104,5 @@ class Installation(models.Model):
 
     @classmethod
     def get(cls) -> "Installation":
+        """Returns the row, and makes it if there is none."""
         return cls.objects.get_or_create(pk=1)[0]

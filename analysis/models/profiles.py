@@ -1,35 +1,37 @@
 """Load profiles, and the selections stored from them."""
 
-import uuid
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Self
 
-from django.conf import settings
-from django.core.files.storage import default_storage
-from django.db import models, transaction
+from django.db import models
+from django.db.models import Q
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
-from analysis.models.formats import Versioned
-from analysis.models.projects import Kept
+from analysis.models.files import LONGEST_FILE_NAME, discard_file, random_name
+from analysis.models.formats import PackedJSONField, PackedResultField
+from analysis.models.projects import NAME_LENGTH, Visitor
+from analysis.models.saved import SavedItem, SavedQuerySet, SavedResult
 
 
 def upload_path(profile: "Profile", name: str) -> str:
-    """A random name: the user's own is kept as text in `file_name`, and never reaches the file system."""
-    return f"profiles/{uuid.uuid4().hex}"
+    """Returns a new name for a profile's file."""
+    return random_name(Profile.FOLDER)
 
 
-class Profile(Kept):
+class Profile(SavedItem):
     """A named selection request, with its duty file if it has one."""
 
+    FOLDER = "profiles"
     HEAVY_FIELDS = ("request",)
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="profiles")
-    name = models.CharField(max_length=200)
+    name = models.CharField(max_length=NAME_LENGTH)
     request = models.JSONField(help_text="A selection request, as the API takes it.")
     duty = models.JSONField(default=dict, editable=False, help_text="The duty's means and peaks.")
     duty_kind = models.CharField("duty", max_length=10, default="segments", editable=False)
     file = models.FileField(upload_to=upload_path, blank=True)
-    file_name = models.CharField(max_length=255, blank=True)
+    file_name = models.CharField(max_length=LONGEST_FILE_NAME, blank=True)
+    edited_since_selection = models.BooleanField(default=False, editable=False)
     created = models.DateTimeField(auto_now_add=True)
     updated = models.DateTimeField(auto_now=True)
 
@@ -41,38 +43,52 @@ class Profile(Kept):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        """The kind of duty has a column of its own, so that a list need not read the requests."""
+        """Saves it with its kind of duty, which has a column of its own so that a list need not read the requests."""
         typed = (kind for kind in ("mechanism", "mix") if kind in self.request)
         self.duty_kind = "file" if self.file else next(typed, "segments")
         super().save(*args, **kwargs)
 
+    @property
+    def inputs(self) -> dict[str, object]:
+        return {**(self.request or {}), "file": self.file.name or ""}
+
 
 @receiver(post_delete, sender=Profile)
-def discard_own_file(instance: Any, **signal: Any) -> None:
+def discard_profile_file(instance: Profile, **signal: object) -> None:
+    """Deletes a deleted profile's file."""
     discard_file(instance.file.name)
 
 
-def discard_file(name: str | None) -> None:
-    """Deletes an upload, once the change that let go of it is committed."""
-    if name:
-        transaction.on_commit(lambda: default_storage.delete(name), robust=True)
+class SelectionQuerySet(SavedQuerySet["Selection"]):
+    """Outside a project, a selection belongs with its profile, whoever made it."""
+
+    def heirs(self, leaving: list[int]) -> Iterator[tuple[int, Self]]:
+        yield from super().heirs(leaving)
+        unfiled = self.filter(Q(project=None) | Q(project__owner__in=leaving), profile__isnull=False)
+        for heir in set(unfiled.exclude(profile__owner__in=leaving).values_list("profile__owner", flat=True)):
+            yield heir, unfiled.filter(profile__owner=heir)
+
+    def _private_to(self, user: Visitor) -> Q:
+        pk = user.pk or 0
+        return Q(project=None) & (Q(profile=None, owner=pk) | Q(profile__in=Profile.objects.filter(owner=pk)))
 
 
-class Selection(Kept):
+class Selection(SavedResult):
     """A selection as it was made. It holds all that its report needs, so no later edit can change it."""
 
     HEAVY_FIELDS = ("request", "ratings", "answer", "curve")
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="selections")
     profile = models.ForeignKey(Profile, models.SET_NULL, null=True, blank=True, related_name="selections")
-    name = models.CharField(max_length=200)
+    name = models.CharField(max_length=NAME_LENGTH)
     request = models.JSONField()
-    ratings = models.JSONField(help_text="The catalog rows of the candidates, as they were.")
-    answer = Versioned()
-    curve = models.JSONField(help_text="Speed and torque over time, thinned for plotting.")
+    ratings = PackedJSONField(help_text="The catalog rows of the candidates, as they were.")
+    answer = PackedResultField()
+    curve = PackedJSONField(help_text="Speed and torque over time, thinned for plotting.")
     recommended = models.CharField(max_length=100, blank=True)
     version = models.CharField(max_length=40, help_text="The rvselect version that calculated it.")
     created = models.DateTimeField(auto_now_add=True)
+
+    objects = SelectionQuerySet.as_manager()
 
     class Meta:
         ordering = ["-id"]

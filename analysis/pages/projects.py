@@ -1,154 +1,194 @@
 """The pages of projects: the list, one project with its sharing, and what its read-only link shows."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, re_path, reverse
+from django.utils.text import Truncator
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from analysis import access
+from analysis.exports import result_report
 from analysis.models import Project
+from analysis.models.snapshots import changed_fields, take_snapshot
+from analysis.pages.saved import listing
 from analysis.projects import services
-from analysis.projects.contents import SHELVES, Shelf
+from analysis.projects.contents import presented
 from analysis.projects.document import project_report
 from analysis.reports import html
+from analysis.reports.document import finding_blocks
+from analysis.saved.kinds import KINDS, title_of
+from analysis.saved.search import search_projects
+from analysis.saved.standing import standing_of
 from rvselect.api.throttles import limit_anonymous_selections
 from rvselect.errors import InputError
 
-PER_PAGE, MOST_LISTED = 25, 200
+MOST_LISTED = 200
+LONGEST_QUOTE = 500
+FORM_OF = {"axis": "select", "robot": "robot", "job": "job-kinds"}
+"""The route that each of a project's "Add" buttons opens."""
 reads_or_posts = require_http_methods(["GET", "HEAD", "POST"])
 
 
 class ProjectForm(forms.ModelForm):
     class Meta:
         model = Project
-        fields = ["name", "customer", "author", "notes"]
+        fields = Project.DETAILS
         widgets = {"notes": forms.Textarea({"rows": 3})}
         help_texts = {"notes": "Printed in the project's report."}
+
+    def clean_notes(self) -> str:
+        """Undoes the browser's change of line ends, which is no edit."""
+        return str(self.cleaned_data["notes"]).replace("\r\n", "\n")
 
 
 @login_required
 @reads_or_posts
 def project_list(request: HttpRequest) -> HttpResponse:
+    """Lists the projects that a user can read, and starts a new one."""
     form = ProjectForm(request.POST or None, instance=Project(owner_id=request.user.pk))
     if form.is_valid():
         return redirect("project", form.save().pk)
     search = request.GET.get("search", "").strip()
-    found = services.search(Project.objects.readable(request.user), search).select_related("owner")
-    page = Paginator(found.defer("notes"), PER_PAGE).get_page(request.GET.get("page"))
+    found = search_projects(Project.objects.readable(request.user), search).select_related("owner")
+    page = Paginator(found.defer("notes"), listing.PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "projects/list.html", {"page": page, "search": search, "form": form})
 
 
 @login_required
 @reads_or_posts
 def project_page(request: HttpRequest, pk: int) -> HttpResponse:
-    reach = Project.objects.editable if request.method == "POST" else Project.objects.readable
-    project = get_object_or_404(reach(request.user), pk=pk)
-    form = ProjectForm(request.POST or None, instance=Project.objects.get(pk=pk))
-    if form.is_valid():
-        form.save()
-        messages.success(request, "The project's details are saved.")
-        return redirect("project", pk)
-    shelves = [
-        (shelf, [(thing, shelf.outcome(thing), reverse(shelf.name, args=[thing.pk])) for thing in things])
-        for shelf in SHELVES.values()
-        if (things := shelf.current(shelf.listed(project))[:MOST_LISTED])
+    """Shows a project, and saves its details."""
+    if request.method != "POST":
+        return _page(request, get_object_or_404(Project.objects.readable(request.user), pk=pk))
+    project = get_object_or_404(Project.objects.editable(request.user), pk=pk)
+    opened_as = request.POST.get("opened-as", "")
+    form = ProjectForm(request.POST)
+    if not form.is_valid():
+        return _page(request, project, form=form, opened_as=opened_as)
+    try:
+        precondition = access.unchanged_since(opened_as) if opened_as else access.any_state
+        services.edit(project, request.user, form.cleaned_data, precondition)
+    except access.StaleError:
+        project.refresh_from_db()
+        return _stale_page(request, project, form, opened_as)
+    messages.success(request, "The project's details are saved.")
+    return redirect("project", pk)
+
+
+def _stale_page(request: HttpRequest, project: Project, form: ProjectForm, opened_as: str) -> HttpResponse:
+    """Says what someone else has changed. The form keeps what the user typed, and takes the rest from the project."""
+    theirs = [name for name in changed_fields(opened_as, project.snapshot) if name in Project.DETAILS]
+    typed = changed_fields(opened_as, take_snapshot(form.cleaned_data))
+    merged = {name: form.cleaned_data[name] if name in typed else getattr(project, name) for name in Project.DETAILS}
+    changes = [
+        f"{form[name].label}: now “{Truncator(getattr(project, name)).chars(LONGEST_QUOTE)}”." for name in theirs
     ]
+    return _page(request, project, form=ProjectForm(merged), changes=changes)
+
+
+def _page(request: HttpRequest, project: Project, **state: object) -> HttpResponse:
+    """Renders a project's page. `state` is that of a form that was refused."""
+    contents = listing.page_of_rows(request, listing.sources(request.user, Q(project=project)), MOST_LISTED)
+    link = request.build_absolute_uri(reverse("shared", args=[project.link_key])) if project.link_key else ""
     context = {
         "project": project,
-        "form": form,
+        "form": ProjectForm(instance=project),
+        "opened_as": project.snapshot,
         "role": services.role(project, request.user),
-        "shelves": shelves,
-        "unselected": project.profiles.filter(selections=None).only("name", "project")[:MOST_LISTED],
         "shares": project.shares.select_related("user"),
-        "link": project.link_key and request.build_absolute_uri(reverse("shared", args=[project.link_key])),
+        "link": link,
     }
-    return render(request, "projects/project.html", context)
+    return render(request, "projects/project.html", context | contents | state)
 
 
 @login_required
 @require_POST
 def add(request: HttpRequest, pk: int) -> HttpResponse:
     """Opens a form, and has its result offered for this project."""
-    request.session["project"] = get_object_or_404(Project.objects.editable(request.user), pk=pk).pk
-    return redirect({"robot": "robot", "job": "job-kinds"}.get(request.POST.get("what", ""), "select"))
+    services.remember_project(request, get_object_or_404(Project.objects.editable(request.user), pk=pk))
+    return redirect(FORM_OF.get(request.POST.get("what", ""), "select"))
 
 
 @login_required
 @require_POST
 def sharing(request: HttpRequest, pk: int) -> HttpResponse:
-    project, form = get_object_or_404(Project, pk=pk, owner=request.user), request.POST
-    if "link" in form:
-        services.set_link(project, form["link"] == "make")
-    elif "remove" in form:
-        project.shares.filter(user__username=form["remove"]).delete()
+    """Shares a project, ends a share, or makes or revokes the link. A refusal is shown at the field."""
+    project = get_object_or_404(Project, pk=pk, owner=request.user)
+    posted = request.POST
+    if "link" in posted:
+        services.set_link(project, request.user, posted["link"] == "make")
+    elif "remove" in posted:
+        services.unshare(project, request.user, posted.get("remove", ""))
     else:
         try:
-            services.share(project, str(form.get("username", "")).strip(), form.get("access") == "edit")
+            services.share(project, request.user, posted.get("username", "").strip(), posted.get("access") == "edit")
         except InputError as error:
-            messages.error(request, error.message)
+            return _page(request, project, share_error=error.message, share_typed=posted)
     return redirect(reverse("project", args=[pk], fragment="sharing"))
 
 
 @login_required
 @require_POST
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    """Deletes a project, and keeps what it held."""
     project = get_object_or_404(Project, pk=pk, owner=request.user)
-    project.delete()
+    services.delete(project, request.user)
     messages.success(request, f"The project “{project.name}” is deleted. What it held is kept.")
     return redirect("projects")
-
-
-@login_required
-@require_POST
-def move(request: HttpRequest, shelf: str, pk: int) -> HttpResponse:
-    model = _shelf(shelf).model
-    thing = get_object_or_404(model.objects.editable(request.user).defer(*model.HEAVY_FIELDS), pk=pk)
-    try:
-        services.move(thing, services.chosen_project(request), request.user)
-    except InputError as error:
-        messages.error(request, error.message)
-    return redirect(shelf, pk) if model.objects.readable(request.user).filter(pk=pk).exists() else redirect("projects")
 
 
 @never_cache
 @require_safe
 def shared(request: HttpRequest, key: str, extension: str = "") -> HttpResponse:
-    limit_anonymous_selections(request)
-    project = get_object_or_404(Project, link_key=key)
+    """Shows a project, or gives its report, to whoever has its link."""
+    project = _linked_project(request, key)
     if extension:
         return project_report(project, extension)
-    shelves = [
-        (shelf, [(t, shelf.outcome(t), reverse("shared-result", args=[key, shelf.name, t.pk])) for t in things])
-        for shelf in SHELVES.values()
-        if (things := shelf.presented(project)[:MOST_LISTED])
+    rows = [
+        (title_of(result), kind.outcome(result), result.created, reverse("shared-result", args=[key, name, result.pk]))
+        for name, kind in KINDS.items()
+        for result in presented(project, kind).light()[:MOST_LISTED]
     ]
-    return render(request, "projects/shared.html", {"project": project, "shelves": shelves})
+    return render(request, "projects/shared.html", {"project": project, "rows": rows})
 
 
 @never_cache
 @require_safe
-def shared_result(request: HttpRequest, key: str, shelf: str, pk: str, extension: str = "", plot: str = "") -> Any:
-    limit_anonymous_selections(request)
-    project, kind = get_object_or_404(Project, link_key=key), _shelf(shelf)
-    thing = get_object_or_404(kind.presented(project).defer(None), pk=pk)
+def shared_result(
+    request: HttpRequest, key: str, shelf: str, pk: str, extension: str = "", plot: str = ""
+) -> HttpResponse:
+    """Shows one of a project's results, or gives its report or a plot, to whoever has the link."""
+    project = _linked_project(request, key)
+    if shelf not in KINDS:
+        raise Http404
+    kind = KINDS[shelf]
+    result = get_object_or_404(presented(project, kind), pk=pk)
     if extension:
-        return kind.report(thing, extension)
+        return result_report(result, project, extension)
+    document = kind.document(result)
     if plot:
-        return html.plot_response(kind.document(thing), int(plot))
-    context = {"project": project, "thing": thing, "document": kind.document(thing)}
+        return html.plot_response(document, int(plot))
+    standing = standing_of(result)
+    context = {
+        "project": project,
+        "title": title_of(result),
+        "document": document,
+        "headline": standing.headline(document.headline),
+        "notices": finding_blocks(standing.findings),
+        "changes": standing.changes_table,
+    }
     return render(request, "projects/shared_result.html", context)
 
 
-def _shelf(name: str) -> Shelf:
-    if name not in SHELVES:
-        raise Http404
-    return SHELVES[name]
+def _linked_project(request: HttpRequest, key: str) -> Project:
+    limit_anonymous_selections(request)
+    return get_object_or_404(Project.objects.linked(), link_key=key)
 
 
 _LINK = r"^shared/(?P<key>[\w-]{20,64})/"
@@ -160,7 +200,6 @@ urlpatterns = [
     path("projects/<int:pk>/add/", add, name="project-add"),
     path("projects/<int:pk>/sharing/", sharing, name="project-sharing"),
     path("projects/<int:pk>/delete/", delete, name="project-delete"),
-    path("projects/move/<slug:shelf>/<int:pk>/", move, name="project-move"),
     re_path(_LINK + "$", shared, name="shared"),
     re_path(_LINK + _REPORT, shared, name="shared-report"),
     re_path(_RESULT + "$", shared_result, name="shared-result"),

@@ -1,63 +1,175 @@
-"""A project as one report: a line for each result, then each one's findings and checks."""
+"""Lays a project out as one report: a line for each result, what to order, then each result's findings and checks."""
 
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from django.http import HttpResponse
 from django.utils import timezone
 
-from analysis.exports import imprint
-from analysis.models import Project
-from analysis.projects.contents import SHELVES
-from analysis.reports.document import Block, Cell, Checks, Column, Document, Facts, Findings, Note, Section, Table
+from analysis.exports import document_number
+from analysis.models import Project, SavedResult
+from analysis.models.saved import display_name
+from analysis.projects.contents import presented, without_selection
+from analysis.reports.cover import order_table
+from analysis.reports.document import (
+    Block,
+    Cell,
+    Checks,
+    Column,
+    Document,
+    Facts,
+    Note,
+    OrderLine,
+    Section,
+    Table,
+    Tone,
+    finding_blocks,
+    findings_in,
+)
 from analysis.reports.files import report
+from analysis.reports.wording import Imprint
+from analysis.saved.kinds import KINDS, kind_of, title_of
+from analysis.saved.standing import Standing, standing_of
 from rvselect import __version__
+from rvselect.mechanics.notation import figure
 
 MOST_RESULTS = 60
+MOST_NAMED = 5
 COLUMNS = [Column("Name"), Column("Result"), Column("Verdict", status=True)]
-VERDICTS = {"pass": "pass", "fail": "fail", "warning": "warning"}
+VERDICTS: dict[Tone | None, str] = {
+    "pass": "pass",
+    "doubtful": "warning",
+    "warning": "warning",
+    "incomplete": "incomplete",
+    "fail": "fail",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What the report keeps of one result."""
+
+    name: str
+    outcome: str
+    verdict: str | None
+    section: Section
+    order: Sequence[OrderLine]
+    sources: Sequence[str]
 
 
 def project_report(project: Project, extension: str) -> HttpResponse:
-    mark = imprint(project.name, project.owner, timezone.now(), __version__, project)
-    return report(project_document(project), mark, f"project-{project.pk}-{project.name}", extension)
+    """Returns a project's PDF or workbook."""
+    imprint = Imprint(
+        subject=project.name,
+        author=project.author or display_name(project.owner),
+        date=timezone.localtime(),
+        version=__version__,
+        project=project.name,
+        customer=project.customer,
+        number=f"PRJ-{project.pk}",
+        revision=str(project.revision),
+    )
+    return report(project_document(project), imprint, f"project-{project.pk}-{project.name}", extension)
 
 
 def project_document(project: Project) -> Document:
-    things = [(shelf, thing) for shelf in SHELVES.values() for thing in shelf.presented(project)]
-    rows: list[list[Cell]] = []
-    sections: list[Section] = []
-    sources: list[str] = []
-    for shelf, listed in things[:MOST_RESULTS]:
-        # Read one at a time, so that only one result is ever in memory.
-        thing = shelf.model.objects.get(pk=listed.pk)
-        document = shelf.document(thing)
-        rows.append([str(thing), shelf.outcome(thing), VERDICTS.get(document.headline.tone or "")])
-        dated = Note(f"Calculated on {timezone.localtime(thing.created):%Y-%m-%d} with rvselect {thing.version}.")
-        sections.append(Section(str(thing), [document.headline, *_essentials(document, str(thing)), dated]))
-        sources += document.sources
-    overview = Table("Results", COLUMNS, rows, len(rows))
-    sections.insert(0, Section("Overview", [*map(Note, filter(str.strip, project.notes.splitlines())), overview]))
-    return Document("Project report", _headline(rows, len(things)), sections, list(dict.fromkeys(sources)))
+    """Lays out the results that a project presents."""
+    count = sum(presented(project, kind).count() for kind in KINDS.values())
+    entries = [_entry(result) for result in _results(project)]
+    unanswered = list(without_selection(project.profiles.all()).values_list("name", flat=True)[:MOST_RESULTS])
+    rows: list[list[Cell]] = [[entry.name, entry.outcome, entry.verdict] for entry in entries]
+    overview: list[Block] = [Note(line) for line in project.notes.splitlines() if line.strip()]
+    overview.append(Table("Results", COLUMNS, rows, len(rows)))
+    if unanswered:
+        overview.append(Note(f"These profiles have no selection in force: {', '.join(unanswered)}.", "warning"))
+    sections = [Section("Overview", overview, key="overview")]
+    order = [line for entry in entries for line in entry.order]
+    if order:
+        sections.append(Section("Order list", _order_blocks(entries, order), key="order"))
+    sections += [entry.section for entry in entries]
+    sources = dict.fromkeys(source for entry in entries for source in entry.sources)
+    headline = _headline(entries, count, len(unanswered))
+    return Document("Project report", headline, sections, list(sources), order=order)
 
 
-def _essentials(document: Document, name: str) -> list[Block]:
-    """What its own report has on the cover, with its findings, and its checks if it has one table of them."""
-    blocks = [block for section in document.sections for block in section.blocks]
-    checks = [replace(block, caption=f"Checks of {name}") for block in blocks if isinstance(block, Checks)]
-    has_one = len(checks) == 1
-    cover = [block for block in document.cover if isinstance(block, Facts if has_one else Facts | Table)]
-    findings = [block for block in blocks if isinstance(block, Findings)]
-    caveats = [block for block in document.cover if isinstance(block, Note) and block in blocks]
-    return [*cover, *findings[:1], *checks[:has_one], *caveats]
+def _results(project: Project) -> Iterator[SavedResult]:
+    """Yields the first `MOST_RESULTS` results. They are read one at a time, so that only one is ever in memory."""
+    listed = [(kind, pk) for kind in KINDS.values() for pk in presented(project, kind).values_list("pk", flat=True)]
+    for kind, pk in listed[:MOST_RESULTS]:
+        yield from kind.finished().filter(pk=pk)
 
 
-def _headline(rows: list[list[Cell]], count: int) -> Note:
-    if not rows:
+def _entry(result: SavedResult) -> Entry:
+    kind = kind_of(result)
+    name = title_of(result)
+    document = kind.document(result)
+    standing = standing_of(result)
+    headline = standing.headline(document.headline)
+    dated = Note(
+        f"{document_number(result)}, revision {result.revision}, "
+        f"calculated on {timezone.localtime(result.created):%Y-%m-%d} with rvselect {result.version}."
+    )
+    section = Section(name, [headline, *_essentials(document, standing, name), dated])
+    # A single axis is named by its result alone.
+    order = [
+        replace(line, axis=name if kind.name == "selection" else f"{name}, {line.axis}") for line in document.order
+    ]
+    return Entry(name, kind.outcome(result), VERDICTS.get(headline.tone), section, order, document.sources)
+
+
+def _essentials(document: Document, standing: Standing, name: str) -> list[Block]:
+    """Returns what a result's own report gives to sign, with all its findings and the changes that undermine it.
+
+    A result with one list of checks gives that list in place of the cover's tables, which only sum it up.
+    """
+    in_sections = [block for section in document.sections for block in section.blocks]
+    checks = [block for block in in_sections if isinstance(block, Checks)]
+    blocks: list[Block] = [block for block in document.cover if isinstance(block, Facts)]
+    if len(checks) == 1:
+        blocks += [replace(block, caption=f"Checks of {name}") for block in checks]
+    else:
+        own_order = order_table(document.order)
+        blocks += [block for block in document.cover if isinstance(block, Table) and block not in own_order]
+    notes = document.section("notes")
+    findings = findings_in([*document.cover, *(notes.blocks if notes else in_sections)])
+    blocks += finding_blocks([*standing.findings, *findings])
+    undermining = replace(standing, changes=[change for change in standing.changes if change.undermines])
+    if table := undermining.changes_table:
+        blocks.append(replace(table, caption=f"Changes in the catalog since {name}"))
+    return blocks + [block for block in document.cover if isinstance(block, Note) and block in in_sections]
+
+
+def _order_blocks(entries: Sequence[Entry], order: Sequence[OrderLine]) -> list[Block]:
+    """Returns how many of each reducer and motor the project needs, and then each axis's line."""
+    parts: Counter[tuple[str, str, float | None, str, float | None]] = Counter()
+    for line in order:
+        parts["Reducer", f"{line.maker} {line.model}", line.ratio, "", line.mass_kg] += 1
+    for line in order:
+        if line.motor:
+            parts["Motor", line.motor, None, line.brake, line.motor_mass_kg] += 1
+    rows: list[list[Cell]] = [
+        [count, part, model, figure(ratio, 6) if ratio else None, brake or None, mass and count * mass]
+        for (part, model, ratio, brake, mass), count in parts.items()
+    ]
+    columns = [Column("Quantity"), Column("Part"), Column("Maker and model"), Column("Ratio", figures=True)]
+    columns += [Column("Brake"), Column("Mass of all", "kg")]
+    blocks: list[Block] = [Table("Parts in all", columns, rows, len(rows)), *order_table(order, "By axis")]
+    if unclear := [entry.name for entry in entries if entry.order and entry.verdict != "pass"]:
+        blocks.insert(0, Note(f"Before you order, see the findings of: {', '.join(unclear)}.", "warning"))
+    return blocks
+
+
+def _headline(entries: Sequence[Entry], count: int, unanswered: int) -> Note:
+    if not entries:
         return Note("The project holds no result yet.", "info")
-    if count > len(rows):
-        return Note(f"Only the first {len(rows)} of the project's {count} results are in this report.", "warning")
-    if failed := [str(name) for name, _, verdict in rows if verdict == "fail"]:
-        return Note(f"Not passed: {len(failed)} of {count} ({', '.join(failed[:5])}).", "fail")
-    if all(verdict == "pass" for *_, verdict in rows):
-        return Note("The result passes." if count == 1 else f"All {count} results pass.", "pass")
-    return Note("No result fails, but not every one is a pass.", "warning")
+    if failed := [entry.name for entry in entries if entry.verdict == "fail"]:
+        cut = f" Only the first {len(entries)} are in this report." if count > len(entries) else ""
+        return Note(f"Not passed: {len(failed)} of {count} ({', '.join(failed[:MOST_NAMED])}).{cut}", "fail")
+    if count > len(entries):
+        return Note(f"Only the first {len(entries)} of the project's {count} results are in this report.", "warning")
+    if any(entry.verdict != "pass" for entry in entries):
+        return Note("No result fails, but not every one is a clear pass.", "warning")
+    if unanswered:
+        return Note(f"No result fails, but profiles without a selection remain: {unanswered}.", "warning")
+    return Note("The result passes." if count == 1 else f"All {count} results pass.", "pass")

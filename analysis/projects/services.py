@@ -1,104 +1,142 @@
-"""What users do with projects. The API and the pages both come through here."""
+"""Edits, shares, hands over and deletes projects. The API, the pages and the admin all come through here."""
 
 import secrets
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Literal
 
 from django.contrib.auth.models import User
-from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import HttpRequest
 
-from analysis.models import Profile, Project, Selection, Share
-from analysis.projects.contents import SHELVES
+from analysis import access
+from analysis.access import Precondition
+from analysis.models import NAME_LENGTH, Project, Share, Visitor
+from analysis.models.snapshots import take_snapshot
+from analysis.saved import items
 from rvselect.errors import InputError
 
-NAME_LENGTH = 200
+Role = Literal["owner", "editor", "reader"]
 
 
-def role(project: Project, user: Any) -> str:
-    """Of a user who can reach the project: `owner`, `editor` or `reader`."""
+def role(project: Project, user: Visitor) -> Role:
+    """Returns what a user who can read a project is to it."""
     if project.owner_id == user.pk:
         return "owner"
-    return "editor" if any(share.user_id == user.pk and share.can_edit for share in project.shares.all()) else "reader"
+    may_edit = any(share.user_id == user.pk and share.can_edit for share in project.shares.all())
+    return "editor" if may_edit else "reader"
 
 
-def search(projects: QuerySet[Project], text: str) -> QuerySet[Project]:
-    """Each word is in the project's name, customer or author, or in a name or a recommended model inside it."""
-    for word in text.split()[:10]:
-        found = Q(name__icontains=word) | Q(customer__icontains=word) | Q(author__icontains=word)
-        for shelf in SHELVES.values():
-            found |= Q(pk__in=shelf.model.objects.filter(named(shelf.model, word)).values("project"))
-        projects = projects.filter(found)
-    return projects
+def visible_project(user: Visitor, pk: int | None) -> Project | None:
+    """Returns an item's project if the user may read it. The item's owner may have lost that right."""
+    return Project.objects.readable(user).filter(pk=pk).first() if pk else None
 
 
-def named(model: Any, word: str) -> Q:
-    found = Q(name__icontains=word)
-    return found | Q(recommended__icontains=word) if hasattr(model, "recommended") else found
+def sharing_snapshot(project: Project) -> str:
+    """Returns the snapshot of who can reach a project."""
+    shares = list(Share.objects.filter(project=project).values_list("user", "can_edit"))
+    return take_snapshot({"shares": shares, "link": project.link_key})
 
 
-def editable_project(user: Any, pk: int | None) -> Project | None:
-    if pk is None:
-        return None
-    if project := Project.objects.editable(user).filter(pk=pk).first():
-        return project
-    raise InputError(f"You have no project {pk} that you may edit.", "project")
+def edit(project: Project, user: Visitor, details: Mapping[str, str], precondition: Precondition) -> Project:
+    """Writes some of a project's details, and no other field."""
+    with access.writing():
+        current = _current(project, user, "editor")
+        precondition(current.snapshot)
+        for name, value in details.items():
+            setattr(current, name, value)
+        current.revision += 1
+        current.save(update_fields=[*details, "revision", "updated"])
+    return current
+
+
+def delete(project: Project, user: Visitor, precondition: Precondition = access.any_state) -> None:
+    """Deletes a project. What it holds stays with its owners."""
+    with access.writing():
+        current = _current(project, user, "owner")
+        precondition(current.snapshot)
+        current.delete()
+
+
+def share(
+    project: Project, user: Visitor, username: str, can_edit: bool, precondition: Precondition = access.any_state
+) -> None:
+    """Lets a colleague read or edit a project, in place of any right that they had."""
+    with access.writing():
+        _check_sharing(project, user, precondition)
+        colleague = User.objects.filter(username=username.replace("\0", ""), is_active=True).first()
+        if colleague is None:
+            raise InputError(f"There is no user '{username[:150]}'.", "username")
+        if colleague.pk == user.pk:
+            raise InputError("That is the project's owner.", "username")
+        Share.objects.update_or_create(project=project, user=colleague, defaults={"can_edit": can_edit})
+
+
+def unshare(project: Project, user: Visitor, username: str, precondition: Precondition = access.any_state) -> bool:
+    """Ends a colleague's share, and returns whether they had one."""
+    with access.writing():
+        _check_sharing(project, user, precondition)
+        deleted, _ = Share.objects.filter(project=project, user__username=username.replace("\0", "")).delete()
+    return bool(deleted)
+
+
+def set_link(project: Project, user: Visitor, wanted: bool, precondition: Precondition = access.any_state) -> None:
+    """Makes a new read-only link, or revokes the link. Either way, the last one stops working."""
+    with access.writing():
+        _check_sharing(project, user, precondition)
+        Project.objects.filter(pk=project.pk).update(link_key=secrets.token_urlsafe(24) if wanted else "")
+
+
+def hand_over(project: Project, heir: User) -> None:
+    """Makes another user the owner of a project, and of its owner's items in it. This is for an admin.
+
+    A link that was dead because the owner is deactivated is revoked, so that it does not come back unnoticed.
+    """
+    with access.writing():
+        current = Project.objects.select_related("owner").get(pk=project.pk)
+        items.hand_over(Q(project=current, owner=current.owner), heir.pk)
+        current.shares.filter(user=heir).delete()
+        link_key = current.link_key if current.owner.is_active else ""
+        Project.objects.filter(pk=project.pk).update(owner=heir, link_key=link_key)
+
+
+def close(project: Project) -> None:
+    """Revokes a project's link and ends all its shares, so that only its owner reaches it. This is for an admin."""
+    with access.writing():
+        Share.objects.filter(project=project).delete()
+        Project.objects.filter(pk=project.pk).update(link_key="")
 
 
 def chosen_project(request: HttpRequest) -> Project | None:
-    """What a form's `{% project_field %}` says. The choice is offered again on the next form."""
-    chosen, name = request.POST.get("project", ""), _line(request.POST.get("new_project", ""))
-    if chosen == "new":
-        if not name:
-            raise InputError("Give the new project a name.", "project")
-        customer = _line(request.POST.get("new_customer", ""))
-        project: Project | None = Project.objects.create(owner=cast(User, request.user), name=name, customer=customer)
-    else:
-        project = editable_project(request.user, int(chosen) if chosen.isdecimal() and len(chosen) < 10 else None)
-    request.session["project"] = project and project.pk
-    return project
+    """Returns what a form's `{% project_field %}` says. A new project is unsaved: the write that fills it creates it."""
+    chosen = request.POST.get("project", "")
+    if chosen != "new":
+        return access.editable_project(request.user, int(chosen) if chosen.isdecimal() and len(chosen) < 10 else None)
+    name = _line(request.POST.get("new_project", ""))
+    if not name:
+        raise InputError("Give the new project a name.", "project")
+    return Project(name=name, customer=_line(request.POST.get("new_customer", "")))
 
 
-def check_move(thing: Any, project: Project | None, user: Any) -> None:
-    """Only its owner says where a thing goes, though a project's owner may turn it out."""
-    if thing.project != project and thing.owner_id != user.pk and (project or thing.project.owner_id != user.pk):
-        raise InputError("Only its owner can move this to another project.", "project")
+def remember_project(request: HttpRequest, project: Project | None) -> None:
+    """Has the next form offer a project first. Nothing goes into it unless the user leaves it chosen."""
+    request.session["project"] = project.pk if project else None
 
 
-def destination(thing: Any, given: Mapping[str, Any], user: Any) -> Project | None:
-    """The `project` that a request names for a thing, if it may go there; else the one that it is in."""
-    stays = given.get("project", thing.project_id) == thing.project_id
-    project = thing.project if stays else editable_project(user, given["project"])
-    check_move(thing, project, user)
-    return project
+def _current(project: Project, user: Visitor, needed: Role) -> Project:
+    """Returns a project as it is now, if the user still has the role that a write needs."""
+    current = visible_project(user, project.pk)
+    if current is None:
+        raise access.GoneError(f"The project “{project}” has been deleted, or is no longer shared with you.")
+    held = role(current, user)
+    if needed == "owner" and held != "owner":
+        raise access.ReadOnlyError("Only the project's owner may do this.")
+    if held == "reader":
+        raise access.ReadOnlyError("This project is shared with you to read only.")
+    return current
 
 
-@transaction.atomic
-def move(thing: Any, project: Project | None, user: Any) -> None:
-    """A profile and its selections move together."""
-    check_move(thing, project, user)
-    own = {"owner": thing.owner_id, "project": thing.project}
-    if profile := thing.pk if isinstance(thing, Profile) else getattr(thing, "profile_id", None):
-        Profile.objects.filter(pk=profile, **own).update(project=project)
-        Selection.objects.filter(profile=profile, **own).update(project=project)
-    type(thing).objects.filter(pk=thing.pk).update(project=project)
-    thing.project = project
-
-
-def share(project: Project, username: str, can_edit: bool) -> Share:
-    user = User.objects.filter(username=username, is_active=True).first()
-    if user is None:
-        raise InputError(f"There is no user '{username[:150]}'.", "username")
-    if user.pk == project.owner_id:
-        raise InputError("That is the project's owner.", "username")
-    return Share.objects.update_or_create(project=project, user=user, defaults={"can_edit": can_edit})[0]
-
-
-def set_link(project: Project, wanted: bool) -> None:
-    """A new link always replaces the last, which stops working."""
-    project.link_key = secrets.token_urlsafe(24) if wanted else ""
-    project.save(update_fields=["link_key"])
+def _check_sharing(project: Project, user: Visitor, precondition: Precondition) -> None:
+    precondition(sharing_snapshot(_current(project, user, "owner")))
 
 
 def _line(text: str) -> str:

@@ -1,101 +1,58 @@
-"""Load profiles, and the selections stored from them."""
+"""Reads load profiles and stored selections. `analysis.saved` writes them."""
 
 import math
-from copy import copy as shallow_copy
-from typing import IO, Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from typing import IO, Any, TypedDict
 
 from django.contrib.auth.models import User
 from django.core.files import File
 from django.utils import timezone
+from rest_framework.exceptions import ValidationError
 
-from analysis.models import Profile, Project, Selection
-from analysis.models.profiles import discard_file
-from analysis.selection.loads import TYPED_DUTIES, Data, required_life
+from analysis.models import NAME_LENGTH as NAME_LENGTH
+from analysis.models import Profile, Selection, Upload
+from analysis.models.files import open_stored
+from analysis.selection.loads import TYPED_DUTIES, required_life
+from analysis.selection.records import AnswerData, CurveData, DutyData, Ratings, RequestData
 from analysis.selection.service import Result, current_catalog, run_selection
 from rvselect import __version__
-from rvselect.api.uploads import as_object
 from rvselect.errors import InputError
 from rvselect.mechanics.records import to_data
 from rvselect.wording.findings import Notice
 
-NAME_LENGTH = 200
-# Giving one of a group in an edit replaces the others.
 ALTERNATIVES = ((*TYPED_DUTIES, "trace"), ("required_life_h", "service_life"))
+"""Giving one field of a group in an edit removes the others."""
 
 
-def try_request(profile: Profile, request: Any, file: IO[bytes] | None = None) -> Result:
-    """Selects as the profile would with this request and file. A request with no duty of its own uses the kept file."""
-    if not _keeps_file(profile, as_object(request), file):
-        return run_selection(request, file)
-    with open_file(profile) as kept:
-        return run_selection(request, kept)
+class SelectionFields(TypedDict):
+    """The fields of a `Selection` that a result fills."""
+
+    request: RequestData
+    ratings: Ratings
+    answer: AnswerData
+    curve: CurveData
+    recommended: str
+    version: str
 
 
-def save_profile(profile: Profile, request: Data, file: IO[bytes] | None = None, file_name: str = "") -> Profile:
-    """Stores a request as it was typed, if it can be answered."""
-    profile.request, profile.duty = request, try_request(profile, request, file).answer["duty"]
-    replaced = None
-    if not _keeps_file(profile, request, file):
-        replaced, profile.file, profile.file_name = profile.file.name, None, ""
-    if file is not None:
-        profile.file_name = file_name[-255:]
-        # Copied before the row is written, so that a large file does not hold the database's lock.
-        profile.file.save("duty", File(file), save=False)
-    profile.save()
-    discard_file(replaced)
-    return profile
+def edited(request: Mapping[str, object], changes: Mapping[str, object], new_file: bool = False) -> dict[str, Any]:
+    """Returns a request with some top-level fields replaced. None removes one, and a new file drops the old `trace`."""
+    given = {name: value for name, value in changes.items() if value is not None}
+    named = {*given, "trace"} if new_file else set(given)
+    replaced = {name for group in ALTERNATIVES if named.intersection(group) for name in group}
+    untouched = {name: value for name, value in request.items() if name not in replaced and name not in changes}
+    return untouched | given
 
 
-def edited(request: Data, changes: Data, new_file: bool = False) -> Data:
-    """A request with some top-level fields replaced. None removes one, and a new file drops the old `trace`."""
-    given = {name for name, value in changes.items() if value is not None}
-    if new_file:
-        given.add("trace")
-    replaced = {name for group in ALTERNATIVES if given & set(group) for name in group}
-    kept = {name: value for name, value in request.items() if name not in replaced and name not in changes}
-    return kept | {name: value for name, value in changes.items() if value is not None}
+def open_file(row: Profile | Upload) -> File:
+    """Opens the file of a profile or an upload."""
+    return open_stored(row.file.name)
 
 
-def copy_profile(profile: Profile, name: str = "", user: Any = None) -> Profile:
-    """The copy is `user`'s and has a file of its own, so deleting either leaves the other whole."""
-    suffix, owner = " (copy)", user or profile.owner
-    copy = Profile(
-        owner=owner,
-        project=Project.objects.editable(owner).filter(pk=profile.project_id or 0).first(),
-        name=name or profile.name[: NAME_LENGTH - len(suffix)] + suffix,
-        request=profile.request,
-        duty=profile.duty,
-        file_name=profile.file_name,
-    )
-    if profile.file:
-        with open_file(profile) as file:
-            copy.file.save("duty", File(file), save=False)
-    copy.save()
-    return copy
-
-
-def open_file(row: Any, part: str = "file") -> File:
-    """The upload in a row's field."""
-    field = getattr(row, part)
-    try:
-        return field.storage.open(field.name or "", "rb")
-    except OSError:
-        raise InputError("The file is missing from the data folder. Upload it again.", part) from None
-
-
-def select_profile(profile: Profile, user: Any = None) -> Selection:
-    """Selects with today's catalog, and stores the outcome. It always lists the ranking from its head."""
-    result = try_request(profile, {**profile.request, "offset": 0})
-    return Selection.objects.create(
-        owner=user or profile.owner,
-        project=profile.project,
-        profile=profile,
-        name=profile.name,
-        **stored_fields(result, profile.file_name),
-    )
-
-
-def stored_fields(result: Result, file_name: str | None) -> Data:
+def stored_fields(result: Result, file_name: str | None) -> SelectionFields:
+    """Returns what a stored selection keeps of a result."""
     return {
         "request": result.request,
         "ratings": result.ratings,
@@ -106,38 +63,97 @@ def stored_fields(result: Result, file_name: str | None) -> Data:
     }
 
 
+@contextmanager
+def file_of(selection: Selection) -> Iterator[IO[bytes] | None]:
+    """Opens the file that a stored selection was made from, if it had one and its profile still holds it."""
+    if not selection.answer["trace"]:
+        yield None
+        return
+    gone = InputError("This needs the duty's file, and the profile no longer holds the one that was used.", "file")
+    profile = selection.profile
+    if profile is None or not profile.file:
+        raise gone
+    with open_file(profile) as file:
+        is_latest = (
+            selection.lineage == profile.lineage and not selection.superseded and not profile.edited_since_selection
+        )
+        if not is_latest and not _gives_same_duty(selection, file):
+            raise gone
+        file.seek(0)
+        yield file
+
+
 def listing(selection: Selection, model: str) -> tuple[Selection, str]:
-    """A selection that lists this unit, and the unit's exact name. One that was not listed is rated today, unsaved."""
+    """Returns a selection that lists a unit, and the unit's exact name.
+
+    A unit that the selection did not list is rated today, in a copy that is not saved.
+    """
     listed = {name.casefold(): name for name in selection.ratings}
     if model.casefold() in listed:
         return selection, listed[model.casefold()]
     if selection.pk is None:
         raise InputError("This axis does not list that unit. Name it in the axis's filters, and run it again.", "model")
-    request = {**selection.request, "filters": {"models": [model]}}
-    try:
-        result = try_request(selection.profile or Profile(), request)
-    except InputError as error:
-        if error.field == "filters.models":
-            raise InputError(error.message, "model") from None
-        result = None
-    duty = selection.answer["duty"]
-    figures = ("mean_torque_nm", "mean_speed_rpm", "peak_torque_nm", "peak_speed_rpm", "cycle_s")
-    if result is None or not all(math.isclose(result.answer["duty"][name], duty[name]) for name in figures):
-        raise InputError(
-            "This selection did not list that unit, and its duty has changed since. Select again.", "model"
-        )
+    result = _rated_today(selection, model)
     (unit,) = result.answer["candidates"]
     dated = f"{unit['model']} was rated on {timezone.localdate()}, with that day's catalog."
     unit["findings"].append(to_data(Notice("rated_later", "note", dated)))
-    extended = shallow_copy(selection)
-    extended.answer = selection.answer | {"candidates": [*selection.answer["candidates"], unit]}
+    extended = copy(selection)
+    extended.answer = selection.answer | {
+        "candidates": [*selection.answer["candidates"], unit],
+        "motors": result.answer.get("motors", {}) | selection.answer.get("motors", {}),
+    }
     extended.ratings = selection.ratings | result.ratings
     return extended, unit["model"]
 
 
-def rating_changes(selection: Selection) -> list[Data]:
+def _rated_today(selection: Selection, model: str) -> Result:
+    """Selects for a stored selection's input among one unit alone."""
+    filters = {"models": [model]}
+    if ratio := selection.request.get("filters", {}).get("ratio"):
+        filters["ratio"] = ratio
+    try:
+        with file_of(selection) as file:
+            result = run_selection(selection.request | {"filters": filters, "offset": 0}, file)
+    except InputError as error:
+        if error.field.startswith("filters."):
+            raise InputError(error.message, "model") from None
+    except ValidationError:
+        pass
+    else:
+        if not result.answer["candidates"]:
+            raise InputError("That unit is not made in the ratio that this selection asks for.", "model")
+        if _is_same_duty(result.answer["duty"], selection.answer["duty"]):
+            return result
+    raise InputError("This selection did not list that unit, and its duty has changed since. Select again.", "model")
+
+
+def _gives_same_duty(selection: Selection, file: IO[bytes]) -> bool:
+    """Returns whether a file, read as the selection read its own, gives the selection's duty."""
+    try:
+        result = run_selection({"trace": selection.request.get("trace", {}), "limit": 1}, file)
+    except (InputError, ValidationError):
+        return False
+    return _is_same_duty(result.answer["duty"], selection.answer["duty"])
+
+
+def _is_same_duty(one: DutyData, other: DutyData) -> bool:
+    return all(map(math.isclose, _figures(one), _figures(other)))
+
+
+def _figures(duty: DutyData) -> list[float]:
+    return [
+        duty["mean_torque_nm"],
+        duty["mean_speed_rpm"],
+        duty["peak_torque_nm"],
+        duty["peak_speed_rpm"],
+        duty["cycle_s"],
+    ]
+
+
+def rating_changes(selection: Selection) -> list[dict[str, object]]:
     """How today's catalog differs from the ratings that a selection used. A unit that is gone has the field `model`."""
-    current, changes = current_catalog().row_of, []
+    current = current_catalog().row_of
+    changes = []
     for model in (candidate["model"] for candidate in selection.answer["candidates"]):
         if model not in current:
             changes.append({"model": model, "field": "model", "was": model, "now": None})
@@ -149,7 +165,7 @@ def rating_changes(selection: Selection) -> list[Data]:
 
 
 def profile_load(user: User | None, profile_id: int) -> dict[str, Any]:
-    """What a design needs of a profile. The command line has no user, and may read any profile."""
+    """Returns what a design needs of a profile. The command line has no user, and may read any profile."""
     profiles = Profile.objects.all() if user is None else Profile.objects.readable(user)
     profile = profiles.filter(pk=profile_id).first()
     if profile is None:
@@ -160,10 +176,11 @@ def profile_load(user: User | None, profile_id: int) -> dict[str, Any]:
     return {"name": profile.name, **duty, "request": profile.request, "required_life_h": required_life(profile.request)}
 
 
-def design_input(answer: Data, request: Data) -> Data:
-    """A result's duty as the load of a design job. The ratio is the designer's to choose."""
+def design_input(answer: AnswerData, request: RequestData) -> dict[str, object]:
+    """Returns a result's duty as the load of a design job. The ratio is the designer's to choose."""
     duty = answer["duty"]
-    torque, speed = duty["mean_torque_nm"], duty["mean_speed_rpm"]
+    torque = duty["mean_torque_nm"]
+    speed = duty["mean_speed_rpm"]
     load = {
         "output_torque_nm": torque,
         "output_speed_rpm": speed,
@@ -173,7 +190,3 @@ def design_input(answer: Data, request: Data) -> Data:
     }
     stop = {"emergency_stop": request["emergency_stop"]} if "emergency_stop" in request else {}
     return {name: float(f"{value:.6g}") for name, value in load.items()} | stop
-
-
-def _keeps_file(profile: Profile, request: Data, new_file: IO[bytes] | None) -> bool:
-    return new_file is None and bool(profile.file) and not request.keys() & set(TYPED_DUTIES)

@@ -1,37 +1,32 @@
-"""Lets any form or page put its result into a project."""
+"""Lets any form put its result into a project."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Literal
 
 from django import template
 
 from analysis.models import Project
-from analysis.projects.contents import SHELVES
 
 register = template.Library()
 MOST_OFFERED = 200
 
 
 @register.inclusion_tag("projects/field.html", takes_context=True)
-def project_field(context: template.Context, chosen: Any = "latest") -> dict[str, Any]:
-    """For a form whose view calls `chosen_project`. `chosen` is a project's id or None; by default, the last used."""
+def project_field(
+    context: template.Context, chosen: int | Literal["latest"] | None = "latest", typed: Mapping[str, str] | None = None
+) -> dict[str, object]:
+    """Renders the choice of a project, for a form whose view calls `chosen_project`.
+
+    `chosen` is a project's id or None, and by default the last one used. What the user has `typed` in a form that was
+    refused goes before it; by default that is what was posted.
+    """
     request = context["request"]
     if not request.user.is_authenticated:
         return {}
-    if chosen == "latest":
-        chosen = request.session.get("project")
+    typed = typed or request.POST
+    default = request.session.get("project") if chosen == "latest" else chosen
+    choice = typed.get("project", str(default or ""))
     projects = Project.objects.editable(request.user).only("name", "customer")
-    offered = dict.fromkeys([*projects.filter(pk=chosen or 0), *projects[:MOST_OFFERED]])
-    return {"signed_in": True, "projects": offered, "chosen": chosen}
-
-
-@register.inclusion_tag("projects/line.html", takes_context=True)
-def project_line(context: template.Context, thing: Any) -> dict[str, Any]:
-    """The project that a stored result is in, and for its owner a way to move it."""
-    request = context["request"]
-    return {
-        "request": request,
-        "csrf_token": context.get("csrf_token"),
-        "thing": thing,
-        "shelf": next(shelf.name for shelf in SHELVES.values() if isinstance(thing, shelf.model)),
-        "project": Project.objects.readable(request.user).filter(pk=thing.project_id or 0).first(),
-    }
+    first = projects.filter(pk=int(choice) if choice.isdecimal() and len(choice) < 10 else 0)
+    offered = dict.fromkeys([*first, *projects[:MOST_OFFERED]])
+    return {"signed_in": True, "projects": offered, "chosen": choice, "typed": typed}

@@ -94,6 +94,9 @@ RULES = {
     **result_pages("draft", OWNER, "draft"),
     "draft-save": rule(OWNER, "draft"),
     # Profiles and stored selections
+    "saved": rule(SIGNED_IN),
+    "saved-delete": shared("selection shelf", "selection"),
+    "selection-run-again": rule(READERS, "selection"),
     "profiles": rule(SIGNED_IN),
     "select?profile=profile": rule(READERS, writes=ANYONE),
     "profile-select": shared("profile"),
@@ -129,6 +132,7 @@ RULES = {
     "axes-list": rule(SIGNED_IN),
     "axes": shared("axes"),
     "axes-plot": shared("axes", 0),
+    "axes-run-again": shared("axes"),
     "axes-delete": shared("axes"),
     "api-axis-set-list": rule(SIGNED_IN),
     "api-axis-set-detail": shared("axes"),
@@ -194,6 +198,7 @@ RULES = {
         "analysis_selection", ADMIN, "selection", add=rule(NOBODY), change=rule(ADMIN, "selection", POST=NOBODY)
     ),
     **admin_pages("analysis_job", ADMIN, "job", change=rule(ADMIN, "job", POST=NOBODY)),
+    **admin_pages("analysis_project", ADMIN, "project", add=rule(NOBODY)),
     **admin_pages("auth_group", ADMIN, "group"),
     **admin_pages("auth_user", ADMIN, "user", password_change=rule(ADMIN, "user")),
 }

@@ -16,10 +16,10 @@ from rest_framework.authtoken.models import Token
 from analysis.jobs.inputs import resolve_input
 from analysis.jobs.kind import Submission
 from analysis.jobs.registry import get_kind
-from analysis.models import AxesDraft, AxisSet, Draft, Job, Profile, Project
-from analysis.robots import sets
+from analysis.models import AxesDraft, Draft, Job, Project
 from analysis.robots.service import example_request as robot_request
-from analysis.selection import profiles
+from analysis.saved import axis_sets, profiles
+from analysis.saved.items import Filing, NewFile
 from analysis.selection.service import example_request
 from analysis.serving import presence
 from catalog.models import Material, Reducer
@@ -77,17 +77,17 @@ def things(owner, users):
     for colleague in ("partner", "reader"):
         project.shares.create(user=users[colleague], can_edit=colleague == "partner")
     with (ROOT / "fixtures/examples/segments.csv").open("rb") as file:
-        profile = profiles.save_profile(
-            Profile(owner=owner, name=SECRET, project=project), {"filters": {"makers": ["Nabtesco"]}}, file, "duty.csv"
-        )
-    selection = profiles.select_profile(profile)
+        request = {"filters": {"makers": ["Nabtesco"]}}
+        filing = Filing(SECRET, project)
+        profile = profiles.save_profile(profiles.new_profile(owner), owner, filing, request, NewFile(file, "duty.csv"))
+    selection = profiles.select_profile(profile, owner)
     result = {"ratings": selection.ratings, "answer": selection.answer, "curve": selection.curve}
     request = example_request("indexing")
     draft = Draft.objects.create(holder="owner", anonymous=False, size=0, profile=profile, request=request, **result)
     job = finished_job(owner, "design")
     robot = robot_request() | {"filters": {"series": ["RV-N", "RV-C"]}, "limit": 20}
-    with sets.uploaded(None, None, is_robot=True) as files:
-        axes = sets.run_set(AxisSet(owner=owner, name=SECRET, project=project), robot, files)
+    with axis_sets.uploaded(None, None, is_robot=True) as files:
+        axes = axis_sets.run_set(axis_sets.new_set(owner), owner, filing, robot, files)
         kept = resolve_input(get_kind("robot"), robot, Submission(urdf=files.urdf))
     axes_draft = AxesDraft.objects.create(holder="owner", anonymous=False, size=0, request=robot, result=axes.result)
     ended = {"input": robot, "resolved": kept, "result": axes.result, "status": "succeeded"}
@@ -99,7 +99,7 @@ def things(owner, users):
         "old link": "o" * 32,
         "selection shelf": "selection",
         "profile": profile.pk,
-        "selection": profiles.select_profile(profile).pk,
+        "selection": profiles.select_profile(profile, owner).pk,
         "second selection": selection.pk,
         "draft": draft.pk,
         "job": job.pk,

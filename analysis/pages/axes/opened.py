@@ -1,7 +1,7 @@
 """A result for several axes wherever it is kept, and one of its axes as an ordinary result."""
 
 from dataclasses import dataclass
-from typing import Any
+from uuid import UUID
 
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
@@ -10,19 +10,17 @@ from django.utils.http import urlencode
 
 from analysis.models import AxesDraft, AxisSet, Job
 from analysis.reports import html, plots
-from analysis.robots import sets
 from analysis.robots.document import axes_document
-from analysis.robots.headroom import robot_headroom
-from analysis.robots.serializers import axis_fields
-from analysis.selection import drafts
-from analysis.selection.headroom import find_headroom
-from analysis.selection.loads import Data
-from rvselect.errors import InputError
+from analysis.robots.records import StoredAxis
+from analysis.saved import drafts
+from analysis.selection.records import CurveData, Ratings, RequestData
 
 Holder = AxesDraft | AxisSet | Job
+ROUTES = {AxesDraft: "axes-draft", AxisSet: "axes", Job: "job"}
 
 
-def find_result(request: HttpRequest, key: Any = None, pk: int | None = None, job: int | None = None) -> Holder:
+def find_result(request: HttpRequest, key: UUID | None = None, pk: int | None = None, job: int | None = None) -> Holder:
+    """Returns this browser's draft for a `key`, a saved set for a `pk`, or a robot's finished `job`."""
     if key is not None:
         return get_object_or_404(drafts.held(request, AxesDraft), pk=key)
     if job is not None:
@@ -32,24 +30,36 @@ def find_result(request: HttpRequest, key: Any = None, pk: int | None = None, jo
 
 
 def address_of(holder: Holder) -> str:
-    return reverse({AxesDraft: "axes-draft", AxisSet: "axes", Job: "job"}[type(holder)], args=[holder.pk])
+    """Returns the address of the page of all axes."""
+    return reverse(ROUTES[type(holder)], args=[holder.pk])
 
 
 @dataclass(frozen=True)
 class OpenedAxis:
-    """It has a stored selection's `answer`, `request`, `ratings` and `curve`."""
+    """One of several axes, with the `answer`, `request`, `ratings` and `curve` that a stored selection has."""
 
     holder: Holder
     number: int
 
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("name", "request", "ratings", "curve"):
-            raise AttributeError(name)
-        return self.answer[name]
+    @property
+    def answer(self) -> StoredAxis:
+        return self.holder.result["axes"][self.number]
 
     @property
-    def answer(self) -> Data:
-        return self.holder.result["axes"][self.number]
+    def name(self) -> str:
+        return self.answer["name"]
+
+    @property
+    def request(self) -> RequestData:
+        return self.answer["request"]
+
+    @property
+    def ratings(self) -> Ratings:
+        return self.answer["ratings"]
+
+    @property
+    def curve(self) -> CurveData:
+        return self.answer["curve"]
 
     @property
     def parent_name(self) -> str:
@@ -61,38 +71,30 @@ class OpenedAxis:
 
     @property
     def address(self) -> str:
-        return f"{self.parent_address}{'axes/' * isinstance(self.holder, Job)}{self.number}/"
+        return reverse(f"{ROUTES[type(self.holder)]}-axis", args=[self.holder.pk, self.number])
 
     @property
     def picture(self) -> str:
         """Its torque against its speed, from the page of all axes."""
-        document = axes_document(self.holder.result)
-        own = [
-            block for section in document.sections if section.title == f"Axis {self.name}" for block in section.blocks
-        ]
-        numbered = [(number, plot) for number, plot in enumerate(plots.of(document)) if plot in own]
-        return html.render_block(numbered[0][1], f"{self.parent_address}plots/{numbered[0][0]}.svg") if numbered else ""
+        found = plots.numbered(axes_document(self.holder.result), f"axis-{self.number}")
+        if found is None:
+            return ""
+        number, plot = found
+        return html.render_block(plot, f"{self.parent_address}plots/{number}.svg")
 
     @property
     def report_address(self) -> str:
-        """Of this axis's own PDF, to which `&model=` may be added. Empty unless the axes are saved."""
+        """The address of this axis's own PDF, to which `&model=` may be added. Empty unless the axes are saved."""
         if not isinstance(self.holder, AxisSet):
             return ""
         return f"{reverse('api-axis-set-pdf', args=[self.holder.pk])}?{urlencode({'axis': self.name})}"
 
-    def headroom(self, model: str) -> Data:
-        if isinstance(self.holder, Job):
-            raise InputError("This motion is too long for a search for headroom.")
-        with sets.files_of(self.holder) as files:
-            if files.urdf:
-                return robot_headroom(self.holder.request | {"model": model, "axis": self.name}, files.file, files.urdf)
-            request = axis_fields(self.holder.result["request"], self.name)
-            one = {"axis": self.name} if len(self.holder.result["axes"]) > 1 else {}
-            return find_headroom(request | {"model": model, "trace": request.get("trace", {}) | one}, files.file)
 
-
-def open_axis(request: HttpRequest, axis: int, **where: Any) -> OpenedAxis:
-    holder = find_result(request, **where)
+def open_axis(
+    request: HttpRequest, axis: int, key: UUID | None = None, pk: int | None = None, job: int | None = None
+) -> OpenedAxis:
+    """Returns one axis, by its number from 0, of the result that `find_result` finds."""
+    holder = find_result(request, key, pk, job)
     if axis >= len(holder.result["axes"]):
         raise Http404
     return OpenedAxis(holder, axis)

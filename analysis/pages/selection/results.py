@@ -14,24 +14,33 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 from rest_framework.exceptions import ValidationError
 
-from analysis.models import Draft, Profile, Selection
+from analysis.models import Draft, Profile, SavedResult, Selection
 from analysis.pages.axes.opened import OpenedAxis, open_axis
+from analysis.pages.forms import error_text
+from analysis.pages.saved.actions import life_cycle
+from analysis.pages.saved.saving import save_form
 from analysis.pages.selection.comparison import FEWEST, MOST, comparison
-from analysis.pages.selection.headroom import Shown, unit_headroom
 from analysis.reports import html
-from analysis.reports.document import Checks, Plot
+from analysis.reports.document import Checks, Plot, finding_blocks
 from analysis.reports.wording import cell_text
-from analysis.selection import drafts, layout, plots
-from analysis.selection.loads import Data
-from analysis.selection.profiles import design_input, rating_changes
+from analysis.saved import drafts
+from analysis.saved.headroom import Holder, headroom_blocks
+from analysis.saved.standing import standing_of
+from analysis.selection import layout, plots
+from analysis.selection.profiles import design_input
+from analysis.selection.records import CandidateData
 from analysis.selection.serializers import validate_request
-from rvselect.api.errors import one_line
 from rvselect.api.throttles import limit_anonymous_selections
 from rvselect.errors import InputError
 
+Shown = Draft | Selection | OpenedAxis
+"""The answer for one axis, wherever it is kept."""
+Context = dict[str, Any]
+"""Values for a template."""
+
 
 def shows_result(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """Gives the view this browser's draft, for a `key`, or a stored selection, for a `pk`; or one `axis` of several."""
+    """Gives a view this browser's draft for a `key`, a stored selection for a `pk`, or one `axis` of several."""
 
     @require_safe
     @wraps(view)
@@ -51,6 +60,7 @@ def shows_result(view: Callable[..., HttpResponse]) -> Callable[..., HttpRespons
 
 @shows_result
 def result_page(request: HttpRequest, shown: Shown) -> HttpResponse:
+    """Shows the answer for one axis."""
     answer = shown.answer
     first = layout.leading(answer)
     candidates = [_listed(candidate) for candidate in answer["candidates"]]
@@ -74,26 +84,32 @@ def result_page(request: HttpRequest, shown: Shown) -> HttpResponse:
     if not answer["recommended"] and answer["duty"]["mean_torque_nm"]:
         load = json.dumps(design_input(answer, shown.request))
         context["design_url"] = reverse("job-new", args=["design"], query={"input": load})
+    holder = _holder(shown)
     if isinstance(shown, Draft):
-        context["name"] = request.session.get("profile_name") or (shown.profile.name if shown.profile else "")
-        context["may_update"] = _is_editable(request, shown.profile_id)
-    elif isinstance(shown, Selection):
-        changes = rating_changes(shown)
-        context["changes"] = changes and layout.changes_table(changes)
-        context["may_select"] = _is_editable(request, shown.profile_id)
+        context["saving"] = save_form(request, shown)
+    elif isinstance(holder, SavedResult):
+        life = life_cycle(request, holder)
+        context["life"] = life
+        context["headline"] = life.standing.headline(context["headline"])
+    if isinstance(shown, Selection):
+        context["profile"] = Profile.objects.readable(request.user).light().filter(pk=shown.profile_id or 0).first()
     return render(request, "selection/result.html", context)
 
 
 @shows_result
 def candidate_page(request: HttpRequest, shown: Shown) -> HttpResponse:
-    chosen = _chosen(request, shown)
-    if len(chosen) != 1:
-        raise Http404
-    return render(request, "selection/candidate.html", _context(shown) | {"unit": _details(shown, chosen[0])})
+    """Shows one candidate's checks. What has happened to a saved result since comes first."""
+    candidate = _one_chosen(request, shown)
+    unit = _details(shown, candidate)
+    holder = _holder(shown)
+    if isinstance(holder, SavedResult):
+        unit["findings"] = [*finding_blocks(standing_of(holder, candidate["model"]).findings), *unit["findings"]]
+    return render(request, "selection/candidate.html", _context(shown) | {"unit": unit})
 
 
 @shows_result
 def compare_page(request: HttpRequest, shown: Shown) -> HttpResponse:
+    """Shows the ticked candidates side by side."""
     chosen = _chosen(request, shown)
     if not FEWEST <= len(chosen) <= MOST:
         messages.error(request, f"Tick {FEWEST} to {MOST} reducers to compare them. You ticked {len(chosen)}.")
@@ -104,24 +120,29 @@ def compare_page(request: HttpRequest, shown: Shown) -> HttpResponse:
 
 @shows_result
 def headroom(request: HttpRequest, shown: Shown) -> HttpResponse:
-    """A part of the page that is fetched by itself, since it takes many selections."""
-    chosen = _chosen(request, shown)
-    if len(chosen) != 1:
-        raise Http404
+    """Shows a candidate's headroom. The page fetches it by itself, since it takes many selections."""
+    candidate = _one_chosen(request, shown)
     limit_anonymous_selections(request)
+    context = _context(shown) | {"model": candidate["model"]}
     try:
-        context: Data = {"headroom": unit_headroom(shown, chosen[0])}
+        axis = shown.name if isinstance(shown, OpenedAxis) else ""
+        context["headroom"] = headroom_blocks(_holder(shown), candidate, axis)
     except (InputError, ValidationError) as error:
-        context = {"fault": one_line(error)}
-    return render(request, "selection/headroom.html", _context(shown) | context | {"model": chosen[0]["model"]})
+        context["fault"] = error_text(error)
+    return render(request, "selection/headroom.html", context)
 
 
 @shows_result
 def plot(request: HttpRequest, shown: Shown, name: str) -> HttpResponse:
+    """Draws one of a result's plots."""
     drawn = _plot(shown, name, _chosen(request, shown))
     if drawn is None:
         raise Http404
     return html.svg_response(drawn)
+
+
+def _holder(shown: Shown) -> Holder:
+    return shown.holder if isinstance(shown, OpenedAxis) else shown
 
 
 def _address(shown: Shown) -> str:
@@ -130,30 +151,34 @@ def _address(shown: Shown) -> str:
     return reverse("draft" if isinstance(shown, Draft) else "selection", args=[shown.pk])
 
 
-def _context(shown: Shown) -> Data:
+def _context(shown: Shown) -> Context:
     kind = {Draft: "draft", Selection: "selection", OpenedAxis: "axis"}[type(shown)]
     return {kind: shown, "answer": shown.answer, "address": _address(shown)}
 
 
-def _chosen(request: HttpRequest, shown: Shown) -> list[Data]:
+def _chosen(request: HttpRequest, shown: Shown) -> list[CandidateData]:
     models = set(request.GET.getlist("model"))
     return [candidate for candidate in shown.answer["candidates"] if candidate["model"] in models]
 
 
-def _is_editable(request: HttpRequest, profile: int | None) -> bool:
-    return profile is not None and Profile.objects.editable(request.user).filter(pk=profile).exists()
+def _one_chosen(request: HttpRequest, shown: Shown) -> CandidateData:
+    chosen = _chosen(request, shown)
+    if len(chosen) != 1:
+        raise Http404
+    return chosen[0]
 
 
-def _frames(candidates: list[Data]) -> list[list[Data]]:
-    """The ratios of one frame together, at the place of the best of them."""
-    frames: dict[str, list[Data]] = {}
+def _frames(candidates: list[Context]) -> list[list[Context]]:
+    """Groups the ratios of each frame, at the place of the best of them."""
+    frames: dict[str, list[Context]] = {}
     for candidate in candidates:
         frames.setdefault(candidate.get("frame") or candidate["model"], []).append(candidate)
     return list(frames.values())
 
 
-def _listed(candidate: Data) -> Data:
-    return candidate | {
+def _listed(candidate: CandidateData) -> Context:
+    """Returns a candidate with the words that a table's row shows."""
+    return dict(candidate) | {
         "tightest": layout.tightest(candidate),
         "shortest_life_h": layout.shortest_life(candidate),
         "life": cell_text(layout.life_cell(layout.shortest_life(candidate))),
@@ -162,7 +187,8 @@ def _listed(candidate: Data) -> Data:
     }
 
 
-def _details(shown: Shown, candidate: Data) -> Data:
+def _details(shown: Shown, candidate: CandidateData) -> Context:
+    """Returns a candidate with the blocks that its card shows."""
     row = shown.ratings[candidate["model"]]
     return _listed(candidate) | {
         "findings": layout.notices(shown.answer, candidate),
@@ -174,7 +200,7 @@ def _details(shown: Shown, candidate: Data) -> Data:
     }
 
 
-def _plot(shown: Shown, name: str, chosen: list[Data]) -> Plot | None:
+def _plot(shown: Shown, name: str, chosen: list[CandidateData]) -> Plot | None:
     answer = shown.answer
     if name == "duty":
         return plots.duty_plot(shown.curve, answer["duty"])
@@ -185,8 +211,8 @@ def _plot(shown: Shown, name: str, chosen: list[Data]) -> Plot | None:
     return None
 
 
-def _picture(shown: Shown, name: str, chosen: list[Data] | None = None) -> str:
-    """The figure, with an image that the browser fetches, so that the page does not wait for it to be drawn."""
+def _picture(shown: Shown, name: str, chosen: list[CandidateData] | None = None) -> str:
+    """Returns a plot's figure, with an image that the browser fetches, so that the page does not wait for it to be drawn."""
     drawn = _plot(shown, name, chosen or [])
     query = urlencode({"model": [candidate["model"] for candidate in chosen or []]}, doseq=True)
     return html.render_block(drawn, f"{_address(shown)}plots/{name}.svg?{query}".rstrip("?")) if drawn else ""

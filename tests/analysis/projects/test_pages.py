@@ -1,7 +1,8 @@
 import pytest
 
 from analysis.models import Profile, Project, Selection
-from analysis.selection import profiles
+from analysis.saved import profiles
+from analysis.saved.items import Filing
 from analysis.selection.service import example_request
 
 
@@ -13,8 +14,8 @@ def browser(client, owner):
 
 @pytest.fixture
 def selection(owner):
-    profile = profiles.save_profile(Profile(owner=owner, name="Axis 1"), example_request("indexing") | {"limit": 1})
-    return profiles.select_profile(profile)
+    request = example_request("indexing") | {"limit": 1}
+    return profiles.save_and_select(profiles.new_profile(owner), owner, Filing("Axis 1"), request)
 
 
 def test_a_result_is_put_into_a_new_project_with_its_profile(browser, selection):

@@ -1,0 +1,1 @@
+"""The life cycle of saved work: draft, save, supersede, move, report and delete."""
