@@ -14,13 +14,14 @@ from analysis.reports.files import report
 from analysis.reports.wording import Imprint
 from analysis.robots.records import StoredAxis
 from analysis.saved import axis_sets
-from analysis.saved.headroom import headroom_blocks
+from analysis.saved.headroom import headroom_of
 from analysis.saved.kinds import job_document as job_document
 from analysis.saved.kinds import kind_of, title_of
 from analysis.saved.standing import standing_of
+from analysis.selection import layout
 from analysis.selection.document import stored_document
 from analysis.selection.profiles import listing
-from analysis.selection.records import CandidateData, leading_candidate
+from analysis.selection.records import CandidateData, HeadroomData, leading_candidate
 from rvselect.errors import InputError
 
 MOST_HEADROOM_AXES = 8
@@ -64,42 +65,42 @@ def _axes_document(axes: AxisSet, axis: str, model: str) -> Document:
         return _unit_document(axes, selection, model, axis)
     if model:
         raise InputError("Name the axis that the unit is for.", "axis")
-    return _with_headroom(kind_of(axes).document(axes), _headroom_of_axes(axes))
+    document = kind_of(axes).document(axes)
+    if blocks := _headroom_of_axes(axes):
+        return replace(document, sections=[*document.sections, Section("Headroom", blocks, key="headroom")])
+    return document
 
 
 def _unit_document(holder: Selection | AxisSet, selection: Selection, model: str, axis: str = "") -> Document:
     """Lays out one axis for one unit, with that unit's headroom."""
     named = (candidate for candidate in selection.answer["candidates"] if candidate["model"] == model)
     unit = next(named, leading_candidate(selection.answer))
-    return _with_headroom(stored_document(selection, model), _headroom(holder, unit, axis) if unit else [])
+    return stored_document(selection, model, _headroom(holder, unit, axis) if unit else None)
 
 
 def _headroom_of_axes(axes: AxisSet) -> list[Block]:
+    """Returns a line on the headroom of each axis that has a unit."""
     answered: list[StoredAxis] = [axis for axis in axes.result["axes"] if axis["recommended"]]
     if len(answered) > MOST_HEADROOM_AXES:
         return [Note("The report of a single axis gives that axis's headroom.")]
     blocks: list[Block] = []
     for axis in answered:
-        unit = leading_candidate(axis)
-        for block in _headroom(axes, unit, axis["name"]) if unit else []:
-            blocks.append(replace(block, text=f"{axis['name']}: {block.text}") if isinstance(block, Note) else block)
+        if unit := leading_candidate(axis):
+            found = _headroom(axes, unit, axis["name"])
+            if isinstance(found, Note):
+                return [*blocks, found]
+            blocks.append(Note(f"{axis['name']}: {layout.in_words(found['summary'])}"))
     return blocks
 
 
-def _headroom(holder: Selection | AxisSet, unit: CandidateData, axis: str) -> list[Block]:
+def _headroom(holder: Selection | AxisSet, unit: CandidateData, axis: str) -> HeadroomData | Note:
     """Returns a unit's headroom, or why it is left out: a report is never refused for want of it."""
     try:
-        return headroom_blocks(holder, unit, axis)
+        return headroom_of(holder, unit, axis)
     except InputError as error:
-        return [Note(f"Headroom is not given. {error.message}")]
+        return Note(f"Headroom is not given. {layout.in_words(error.message)}")
     except ValidationError:
-        return [Note("Headroom is not given, since this release no longer takes the input as it is.")]
-
-
-def _with_headroom(document: Document, blocks: list[Block]) -> Document:
-    if not blocks:
-        return document
-    return replace(document, sections=[*document.sections, Section("Headroom", blocks, key="headroom")])
+        return Note("Headroom is not given, since this release no longer takes the input as it is.")
 
 
 def _imprint(result: SavedResult, subject: str, project: Project | None, variant: Sequence[str]) -> Imprint:

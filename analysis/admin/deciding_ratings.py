@@ -18,10 +18,8 @@ from django.urls import URLPattern
 from analysis.models import Selection
 from analysis.selection.records import CandidateData
 from catalog.admin import ReducerAdmin
-from catalog.changes import shown
-from catalog.columns import label
+from catalog.changes import show
 from catalog.models import Reducer
-from catalog.selectors import rows_by_id
 
 MOST_SELECTIONS = 2000
 PAGE_SIZE = 50
@@ -88,8 +86,14 @@ class ReducerAdminWithUses(ReducerAdmin):
             raise PermissionDenied
         uses = rating_uses()
         lines: list[dict[str, Any]] = [
-            {"pk": pk, "model": row["model"], "rating": label(name), "value": shown(name, row[name]), "use": use}
-            for pk, row in rows_by_id(Reducer).items()
+            {
+                "pk": pk,
+                "model": row["model"],
+                "rating": Reducer.label(name),
+                "value": show(Reducer, name, row[name]),
+                "use": use,
+            }
+            for pk, row in Reducer.rows_by_id().items()
             for name in row["unconfirmed"]
             if (use := uses.get((row["model"], name)))
         ]

@@ -66,8 +66,8 @@ class CatalogChangesSerializer(serializers.Serializer):
 def catalog_changes(standing: Standing) -> dict[str, object]:
     """Returns the fields of `CatalogChangesSerializer`."""
     return {
-        "ratings_changed": bool(standing.changes),
-        "rating_changes": [change.as_data() for change in standing.changes],
+        "ratings_changed": bool(standing.differences),
+        "rating_changes": [change.as_data() for change in standing.differences],
     }
 
 

@@ -12,6 +12,7 @@ from django.db.models import Expression, F, Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat, Now
 from django.utils import timezone
 
+from analysis import access
 from analysis.models import Chunk, Job
 from rvselect import __version__
 
@@ -59,8 +60,13 @@ def end(job: QuerySet[Job], status: Job.Status, note: str, **fields: Any) -> boo
 
 def succeed(job_id: int, attempt: int, result: Any) -> bool:
     """Stores a job's result. Returns False if this attempt may no longer write."""
-    job = running(job_id, attempt)
-    return end(job, Job.Status.SUCCEEDED, "Succeeded.", result=result, progress=1, version=__version__)
+    """Stores a job's result in place of its earlier revisions. Returns False if this attempt may no longer write."""
+    with access.writing():
+        job = running(job_id, attempt)
+        ended = end(job, Job.Status.SUCCEEDED, "Succeeded.", result=result, progress=1, version=__version__)
+        if ended:
+            Job.objects.light().get(pk=job_id).supersede_earlier()
+    return ended
 
 
 def fail(job_id: int, attempt: int, error: str) -> None:

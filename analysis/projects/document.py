@@ -134,7 +134,7 @@ def _essentials(document: Document, standing: Standing, name: str) -> list[Block
     notes = document.section("notes")
     findings = findings_in([*document.cover, *(notes.blocks if notes else in_sections)])
     blocks += finding_blocks([*standing.findings, *findings])
-    undermining = replace(standing, changes=[change for change in standing.changes if change.undermines])
+    undermining = replace(standing, differences=[change for change in standing.changes if change.undermines])
     if table := undermining.changes_table:
         blocks.append(replace(table, caption=f"Changes in the catalog since {name}"))
     return blocks + [block for block in document.cover if isinstance(block, Note) and block in in_sections]

@@ -107,7 +107,7 @@ def close(project: Project) -> None:
 
 
 def chosen_project(request: HttpRequest) -> Project | None:
-    """Returns what a form's `{% project_field %}` says. A new project is unsaved: the write that fills it creates it."""
+    """Returns what a form's `{% project_field %}` says. A new project is unsaved: the write into it creates it."""
     chosen = request.POST.get("project", "")
     if chosen != "new":
         return access.editable_project(request.user, int(chosen) if chosen.isdecimal() and len(chosen) < 10 else None)

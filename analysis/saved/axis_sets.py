@@ -83,10 +83,7 @@ def run_set(axes: AxisSet, user: Visitor, filing: Filing, changes: JsonObject, n
             stored = _own_files(current)
             if _has_template(request):
                 stored.pop("urdf", None)
-            stored |= new_files
-            with _opened(stored) as files:
-                result = select_axes(request, files.file, files.urdf).stored()
-            return Run(request, stored, result, timezone.now())
+            return _run(request, stored | dict(new_files))
 
         return calculate_and_write(axes, user, filing, calculate, _write)
 
@@ -94,7 +91,7 @@ def run_set(axes: AxisSet, user: Visitor, filing: Filing, changes: JsonObject, n
 def save_draft(draft: AxesDraft, axes: AxisSet, user: Visitor, filing: Filing) -> AxisSet:
     """Gives a set a draft's request, files and result in place of its own."""
     with files_of(draft) as files, _storing(files) as stored:
-        return calculate_and_write(axes, user, filing, partial(_run_of, draft, files, stored), _write)
+        return calculate_and_write(axes, user, filing, partial(_run_of, draft, stored), _write)
 
 
 def delete(axes: AxisSet, user: Visitor, precondition: access.Precondition = access.any_state) -> None:
@@ -116,13 +113,18 @@ def as_selection(axis: StoredAxis) -> Selection:
     return Selection(answer=axis, request=axis["request"], ratings=axis["ratings"], curve=axis["curve"])
 
 
-def _run_of(draft: AxesDraft, files: Files, stored: StoredFiles, axes: AxisSet) -> Run:
+def _run_of(draft: AxesDraft, stored: StoredFiles, axes: AxisSet) -> Run:
     """Returns a draft's own result, unless an upgrade has come between it and its saving."""
-    if axes.pk is not None:
-        _own_files(axes)
+    _check_is_latest(axes)
     if draft.result.get("version") == __version__:
         return Run(draft.request, stored, draft.result, draft.created)
-    return Run(draft.request, stored, select_axes(draft.request, files.file, files.urdf).stored(), timezone.now())
+    return _run(draft.request, stored)
+
+
+def _run(request: JsonObject, stored: StoredFiles) -> Run:
+    with _opened(stored) as files:
+        result = select_axes(request, files.file, files.urdf).stored()
+    return Run(request, stored, result, timezone.now())
 
 
 def _has_template(request: JsonObject) -> bool:
@@ -130,10 +132,14 @@ def _has_template(request: JsonObject) -> bool:
     return isinstance(robot, dict) and "template" in robot
 
 
-def _own_files(axes: AxisSet) -> dict[str, StoredFile]:
-    """Returns a set's files. An earlier revision has none, and so can be neither edited nor run."""
+def _check_is_latest(axes: AxisSet) -> None:
     if axes.superseded:
         raise InputError("This is an earlier revision, and only the latest one keeps its files. Open that one.")
+
+
+def _own_files(axes: AxisSet) -> dict[str, StoredFile]:
+    """Returns a set's files. An earlier revision has none, and so can be neither edited nor run."""
+    _check_is_latest(axes)
     names = {part: getattr(axes, part).name for part in PARTS}
     return {part: StoredFile(name, getattr(axes, f"{part}_name")) for part, name in names.items() if name}
 

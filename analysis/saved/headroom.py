@@ -1,12 +1,10 @@
 """Works out how much more a unit of a result can carry, for its page and for its reports."""
 
 from analysis.models import AxesDraft, AxisSet, Draft, Job, SavedResult, Selection
-from analysis.reports.document import Block, Note
 from analysis.robots.headroom import robot_headroom
 from analysis.robots.serializers import axis_fields
 from analysis.saved import axis_sets, drafts
 from analysis.saved.standing import standing_of
-from analysis.selection import layout
 from analysis.selection.headroom import find_headroom
 from analysis.selection.profiles import file_of
 from analysis.selection.records import CandidateData, HeadroomData
@@ -16,21 +14,20 @@ Holder = Draft | Selection | AxesDraft | AxisSet | Job
 """Whatever holds the answer for one axis or for several."""
 
 
-def headroom_blocks(holder: Holder, candidate: CandidateData, axis: str = "") -> list[Block]:
-    """Returns a unit's headroom in words. Raises `InputError` or `ValidationError` if it cannot be worked out.
+def headroom_of(holder: Holder, candidate: CandidateData, axis: str = "") -> HeadroomData:
+    """Returns a unit's headroom. Raises `InputError` or `ValidationError` if it cannot be worked out.
 
-    It is worked out now, and says so if today's ratings or checks differ from the result's.
+    It is worked out now, and its summary says so if today's ratings or checks differ from the result's.
     """
     model = candidate["model"]
     found = _headroom(holder, model, axis)
-    blocks: list[Block] = [Note(layout.in_words(found["summary"]))]
     differs = found["verdict"] != candidate["verdict"]
     if isinstance(holder, SavedResult):
         standing = standing_of(holder, model)
         differs = differs or bool(standing.corrections) or any(change.undermines for change in standing.changes)
     if differs:
-        blocks.append(Note("This is by today's ratings and checks, which differ from the selection's.", "warning"))
-    return blocks
+        found["summary"] += " This is by today's ratings and checks, which differ from the selection's."
+    return found
 
 
 def _headroom(holder: Holder, model: str, axis: str) -> HeadroomData:

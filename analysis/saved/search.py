@@ -38,11 +38,13 @@ def search_items(items: SavedQuerySet[Item], text: str, user: Visitor) -> SavedQ
 
 
 def search_projects(projects: QuerySet[Project], text: str) -> QuerySet[Project]:
-    """Returns the projects that have each word in their name, customer or author, or in an item that they hold."""
+    """Returns the projects that have each word in their name, customer or author, or in one of their items."""
     for pattern in _patterns(text):
         found = _matching(pattern, "name", "customer", "author")
         for model in MODELS:
-            held = model.objects.filter(_describes(model, pattern), project=OuterRef("pk"))
+            held = (Job.objects.listed() if model is Job else model.objects).filter(
+                _describes(model, pattern), project=OuterRef("pk")
+            )
             found |= Q(Exists(held))
         projects = projects.filter(found)
     return projects
@@ -53,7 +55,8 @@ def word_pattern(word: str) -> str:
 
     A hyphen may stand for a ratio too, so that a frame's name finds its units.
 
-    >>> [bool(re.search(word_pattern(word), "Müller, CSG-20-50-2UH")) for word in ("MÜLLER", "csg20", "CSG-20-2UH", "x")]
+    >>> text = "Müller, CSG-20-50-2UH"
+    >>> [bool(re.search(word_pattern(word), text)) for word in ("MÜLLER", "csg20", "CSG-20-2UH", "x")]
     [True, True, True, False]
     """
     steps = []

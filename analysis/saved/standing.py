@@ -51,6 +51,13 @@ class RatingChange:
         """Whether the verdict rests on a figure that no longer holds."""
         return self.is_chosen and self.field not in PROVENANCE and self.was not in (None, [])
 
+    @property
+    def is_worth_telling(self) -> bool:
+        """Whether a figure has changed or been put in doubt. A reworded source and a confirmed rating are no news."""
+        if self.field == "unconfirmed" and isinstance(self.was, list) and isinstance(self.now, list):
+            return not set(self.now) <= set(self.was)
+        return self.field != "source"
+
     def as_data(self) -> RatingChangeData:
         """Returns it as the API lists it."""
         return {"model": self.model, "field": self.field, "was": self.was, "now": self.now}
@@ -63,7 +70,13 @@ class Standing:
     superseded: bool
     profile_edited: bool
     corrections: Sequence[Correction]
-    changes: Sequence[RatingChange]
+    differences: Sequence[RatingChange]
+    """Every way in which today's catalog differs from the rows that the result used."""
+
+    @property
+    def changes(self) -> list[RatingChange]:
+        """The differences that a reader is told of."""
+        return [change for change in self.differences if change.is_worth_telling]
 
     @property
     def is_in_doubt(self) -> bool:
@@ -192,8 +205,7 @@ def _catalog_changed(changes: Sequence[RatingChange]) -> NoticeData:
         return _finding(
             "catalog_changed", "danger", f"{text} It rests on figures of {names} that have changed.", models=undermined
         )
-    has_figures = any(change.field not in PROVENANCE or change.is_chosen for change in changes)
-    return _finding("catalog_changed", "caution" if has_figures else "note", text, models=[])
+    return _finding("catalog_changed", "caution", text, models=[])
 
 
 def _change_row(change: RatingChange) -> list[Cell]:

@@ -16,7 +16,7 @@ from analysis.models import Profile, Selection, Upload
 from analysis.models.files import open_stored
 from analysis.selection.loads import TYPED_DUTIES, required_life
 from analysis.selection.records import AnswerData, CurveData, DutyData, Ratings, RequestData
-from analysis.selection.service import Result, current_catalog, run_selection
+from analysis.selection.service import Result, run_selection
 from rvselect import __version__
 from rvselect.errors import InputError
 from rvselect.mechanics.records import to_data
@@ -74,10 +74,9 @@ def file_of(selection: Selection) -> Iterator[IO[bytes] | None]:
     if profile is None or not profile.file:
         raise gone
     with open_file(profile) as file:
-        is_latest = (
-            selection.lineage == profile.lineage and not selection.superseded and not profile.edited_since_selection
-        )
-        if not is_latest and not _gives_same_duty(selection, file):
+        is_latest = selection.lineage == profile.lineage and not selection.superseded
+        is_unchanged = is_latest and not profile.edited_since_selection
+        if not is_unchanged and not _gives_same_duty(selection, file):
             raise gone
         file.seek(0)
         yield file
@@ -148,20 +147,6 @@ def _figures(duty: DutyData) -> list[float]:
         duty["peak_speed_rpm"],
         duty["cycle_s"],
     ]
-
-
-def rating_changes(selection: Selection) -> list[dict[str, object]]:
-    """How today's catalog differs from the ratings that a selection used. A unit that is gone has the field `model`."""
-    current = current_catalog().row_of
-    changes = []
-    for model in (candidate["model"] for candidate in selection.answer["candidates"]):
-        if model not in current:
-            changes.append({"model": model, "field": "model", "was": model, "now": None})
-            continue
-        for field, was in selection.ratings[model].items():
-            if (now := current[model].get(field, was)) != was:
-                changes.append({"model": model, "field": field, "was": was, "now": now})
-    return changes
 
 
 def profile_load(user: User | None, profile_id: int) -> dict[str, Any]:

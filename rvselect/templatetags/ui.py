@@ -21,6 +21,7 @@ TONES = {
     "failed": "fail",
     "error": "fail",
     "warning": "warning",
+    "doubtful": "warning",
     "unconfirmed": "warning",
     "unknown": "unknown",
     "incomplete": "unknown",
@@ -34,7 +35,7 @@ NAVIGATION: list[tuple[str, str, str | tuple[str, ...]]] = [
     ("Select", "select", "/select/"),
     ("Robot", "robot", "/robot/"),
     ("Design", "job-kinds", ("/jobs/new/", "/kinematics/")),
-    ("Catalog", "catalog", "/catalog/"),
+    ("Catalog", "catalog", ("/catalog/", "/motors/", "/compare/")),
     ("Saved", "saved", ("/saved/", "/profiles/", "/selections/", "/axes/", "/jobs/")),
     ("Projects", "projects", "/projects/"),
 ]

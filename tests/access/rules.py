@@ -78,6 +78,12 @@ RULES = {
     "reducer": rule(ANYONE, "RV-42N"),
     "api-reducers": rule(ANYONE, writes=EDITORS),
     "api-reducer": rule(ANYONE, "RV-42N", writes=EDITORS),
+    "motors": rule(ANYONE),
+    "motor": rule(ANYONE, "SGM7J-08A"),
+    "compare-reducers": rule(ANYONE),
+    "compare-motors": rule(ANYONE),
+    "api-motors": rule(ANYONE, writes=EDITORS),
+    "api-motor": rule(ANYONE, "SGM7J-08A", writes=EDITORS),
     "api-materials": rule(ANYONE, writes=EDITORS),
     "api-material": rule(ANYONE, "case-carburised MQ", writes=EDITORS),
     # Answered at once
@@ -192,6 +198,7 @@ RULES = {
     **admin_pages(
         "catalog_reducer", EDITORS, "reducer", **SHEETS, all_maker_table=rule(EDITORS), all_deciding=rule(EDITORS)
     ),
+    **admin_pages("catalog_motor", EDITORS, "motor", **SHEETS, all_maker_table=rule(EDITORS)),
     **admin_pages("catalog_material", EDITORS, "material", **SHEETS),
     **admin_pages("analysis_profile", ADMIN, "profile"),
     **admin_pages(

@@ -22,7 +22,7 @@ from analysis.saved import axis_sets, profiles
 from analysis.saved.items import Filing, NewFile
 from analysis.selection.service import example_request
 from analysis.serving import presence
-from catalog.models import Material, Reducer
+from catalog.models import Material, Motor, Reducer
 from tests.access.rules import ANYONE, OWNER, PARTNERS, READERS, RULES, WAYS_IN
 from tests.support.jobs import messages  # noqa: F401
 from tests.support.results import finished_job
@@ -73,6 +73,7 @@ def things(owner, users):
     """The ids that paths are filled with. What belongs to the owner shows `SECRET` wherever it is listed."""
     presence.renew("worker")
     Reducer.objects.exclude(series__in=["RV-N", "RV-C"]).delete()  # a long catalog only makes pages slow to walk
+    Motor.objects.exclude(series="SGM7J").delete()
     project = Project.objects.create(owner=owner, name=SECRET, link_key="k" * 32)
     for colleague in ("partner", "reader"):
         project.shares.create(user=users[colleague], can_edit=colleague == "partner")
@@ -107,6 +108,7 @@ def things(owner, users):
         "axes": axes.pk,
         "axes draft": axes_draft.pk,
         "reducer": Reducer.objects.get(model="RV-42N").pk,
+        "motor": Motor.objects.get(model="SGM7J-08A").pk,
         "material": Material.objects.first().pk,
         "group": Group.objects.first().pk,
         "user": owner.pk,

@@ -45,7 +45,7 @@ def test_ratings_are_ranked_by_the_selections_that_they_decided(client, editor, 
     assert "Secret" not in text
     assert "owner" not in text
 
-    services.confirm([Reducer.named("RV-40E").pk], ["start_stop_torque_nm"], editor, "")
+    services.confirm(Reducer, [Reducer.named("RV-40E").pk], ["start_stop_torque_nm"], editor, "")
     assert ("RV-40E", "Start/stop torque") not in {line[:2] for line in listed(client)}
     monkeypatch.setattr(deciding_ratings, "MOST_SELECTIONS", 1)
     assert "RV-40E" not in {line[0] for line in listed(client)}

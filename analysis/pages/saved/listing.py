@@ -83,7 +83,7 @@ def sources(user: Visitor, which: Q, with_history: bool = False) -> Sources:
 
 
 def page_of_rows(request: HttpRequest, listed: Sources, per_page: int = PER_PAGE) -> dict[str, object]:
-    """Returns what `saved/rows.html` needs for the page that a request asks for. The database sorts all kinds together."""
+    """Returns what `saved/rows.html` needs for the page that a request asks for, with all kinds sorted together."""
     first, *others = (
         rows.order_by()
         .annotate(listed_as=Value(kind), changed=F("updated" if kind == "profile" else "created"))

@@ -12,11 +12,22 @@ from django.views.decorators.http import require_safe
 
 from analysis.models import Selection
 from analysis.pages.forms import whole_number
-from analysis.pages.selection.comparison import FEWEST, Cells, Line, check_cells, fact_cells, lines_of, rating_lines
+from analysis.pages.selection.comparison import (
+    FEWEST,
+    Cell,
+    Cells,
+    Line,
+    check_cells,
+    fact_cells,
+    lines_of,
+    rating_lines,
+)
 from analysis.reports.document import Facts, Table
 from analysis.reports.wording import cell_text
 from analysis.selection import layout
-from analysis.selection.loads import Data
+from analysis.selection.profiles import listing
+from analysis.selection.records import AnswerData, CandidateData, leading_candidate
+from rvselect.errors import InputError
 
 MOST_CASES = 8
 MOST_LINES = 150
@@ -24,7 +35,7 @@ MOST_LINES = 150
 
 @dataclass(frozen=True)
 class Part:
-    """`unlisted` counts the lines past `MOST_LINES`, as long tables of segments have."""
+    """A group of lines. `unlisted` counts those past `MOST_LINES`, as long tables of segments have."""
 
     title: str
     lines: list[Line]
@@ -34,6 +45,7 @@ class Part:
 @login_required
 @require_safe
 def compare_cases(request: HttpRequest) -> HttpResponse:
+    """Shows the ticked selections side by side."""
     numbers = set(map(whole_number, request.GET.getlist("case")))
     if not FEWEST <= len(numbers) <= MOST_CASES:
         messages.error(request, f"Tick {FEWEST} to {MOST_CASES} selections to compare them. You ticked {len(numbers)}.")
@@ -58,14 +70,16 @@ def _parts(groups: dict[str, list[Line]], differing: bool) -> list[Part]:
 
 def _groups(cases: Sequence[Selection]) -> dict[str, list[Line]]:
     answers = [case.answer for case in cases]
-    leading = [layout.leading(answer) for answer in answers]
+    leading = [leading_candidate(answer) for answer in answers]
     models = list(dict.fromkeys(unit["model"] for unit in leading if unit))
     groups = {
         "Result": lines_of([_result_cells(answer, unit) for answer, unit in zip(answers, leading, strict=True)]),
         "Input": lines_of([_input_cells(case) for case in cases]),
         "Duty": lines_of([fact_cells(layout.duty_facts(answer)) for answer in answers]),
         "Checks of each case's own unit": lines_of([check_cells(unit) if unit else {} for unit in leading]),
-        "Each unit in every case": lines_of([_verdict_cells(answer, models) for answer in answers]),
+        "Each unit in every case": lines_of(
+            [{(model, ""): _verdict_cell(case, model) for model in models} for case in cases]
+        ),
     }
     for model in models:
         if all(model in case.ratings for case in cases):
@@ -75,7 +89,7 @@ def _groups(cases: Sequence[Selection]) -> dict[str, list[Line]]:
 
 
 def _input_cells(case: Selection) -> Cells:
-    """A line is named by its block, so that the torque of a stop is not set beside that of a motor."""
+    """Returns a case's input, each line named by its block, so that a stop's torque is not set beside a motor's."""
     cells: Cells = {}
     seen: Counter[str] = Counter()
     read = layout.origin_facts(case.answer) if case.answer["trace"] else []
@@ -83,7 +97,7 @@ def _input_cells(case: Selection) -> Cells:
         if not isinstance(block, Facts | Table):
             continue
         seen[block.caption] += 1
-        title = block.caption + f" {seen[block.caption]}" * (seen[block.caption] > 1)
+        title = f"{block.caption} {seen[block.caption]}" if seen[block.caption] > 1 else block.caption
         if isinstance(block, Facts):
             cells |= {(f"{title}: {label}", unit): cell for (label, unit), cell in fact_cells(block).items()}
             continue
@@ -94,7 +108,7 @@ def _input_cells(case: Selection) -> Cells:
     return cells
 
 
-def _result_cells(answer: Data, unit: Data | None) -> Cells:
+def _result_cells(answer: AnswerData, unit: CandidateData | None) -> Cells:
     cells: Cells = {
         ("Recommended", ""): {"text": answer["recommended"] or "None passes"},
         ("Reducers that pass", ""): {"text": cell_text(answer["totals"]["pass"])},
@@ -110,11 +124,14 @@ def _result_cells(answer: Data, unit: Data | None) -> Cells:
     return cells
 
 
-def _verdict_cells(answer: Data, models: Sequence[str]) -> Cells:
-    listed = {unit["model"]: unit for unit in answer["candidates"]}
-    return {
-        (model, ""): {"unit": unit, "text": layout.tightest(unit), "figures": (unit["verdict"], unit["utilisation"])}
-        if (unit := listed.get(model))
-        else {"text": "Not listed"}
-        for model in models
-    }
+def _verdict_cell(case: Selection, model: str) -> Cell:
+    """Returns how a unit does in a case. One that the case did not list is rated today."""
+    try:
+        extended, model = listing(case, model)
+    except InputError:
+        return {"text": "Not rated: it was not listed, and cannot be rated today"}
+    unit = next(unit for unit in extended.answer["candidates"] if unit["model"] == model)
+    text = layout.tightest(unit) or ""
+    if model not in case.ratings:
+        text += ", rated today"
+    return {"unit": unit, "answer": case.answer, "text": text, "figures": (unit["verdict"], unit["utilisation"])}

@@ -24,9 +24,9 @@ from analysis.reports import html
 from analysis.reports.document import Checks, Plot, finding_blocks
 from analysis.reports.wording import cell_text
 from analysis.saved import drafts
-from analysis.saved.headroom import Holder, headroom_blocks
+from analysis.saved.headroom import Holder, headroom_of
 from analysis.saved.standing import standing_of
-from analysis.selection import layout, plots
+from analysis.selection import drive_layout, layout, plots
 from analysis.selection.profiles import design_input
 from analysis.selection.records import CandidateData
 from analysis.selection.serializers import validate_request
@@ -126,7 +126,7 @@ def headroom(request: HttpRequest, shown: Shown) -> HttpResponse:
     context = _context(shown) | {"model": candidate["model"]}
     try:
         axis = shown.name if isinstance(shown, OpenedAxis) else ""
-        context["headroom"] = headroom_blocks(_holder(shown), candidate, axis)
+        context["headroom"] = layout.headroom_blocks(headroom_of(_holder(shown), candidate, axis))
     except (InputError, ValidationError) as error:
         context["fault"] = error_text(error)
     return render(request, "selection/headroom.html", context)
@@ -190,11 +190,14 @@ def _listed(candidate: CandidateData) -> Context:
 def _details(shown: Shown, candidate: CandidateData) -> Context:
     """Returns a candidate with the blocks that its card shows."""
     row = shown.ratings[candidate["model"]]
+    drive = drive_layout.drive_blocks(shown.request, shown.answer, candidate)
     return _listed(candidate) | {
         "findings": layout.notices(shown.answer, candidate),
         "checks": Checks(layout.worded_checks(candidate)),
         "facts": layout.candidate_facts(candidate),
         "plot": _picture(shown, "moment", [candidate]),
+        "motor_plot": _picture(shown, "motor", [candidate]),
+        "drive_blocks": [block for block in drive if not isinstance(block, Plot)],
         "ratings": layout.ratings_tables(row),
         "source": row["source"],
     }
@@ -208,11 +211,14 @@ def _plot(shown: Shown, name: str, chosen: list[CandidateData]) -> Plot | None:
         return plots.life_plot(answer, chosen or answer["candidates"], shown.ratings)
     if name == "moment" and len(chosen) == 1:
         return plots.moment_plot(chosen[0], shown.ratings[chosen[0]["model"]])
+    if name == "motor" and len(chosen) == 1:
+        blocks = drive_layout.drive_blocks(shown.request, answer, chosen[0])
+        return next((block for block in blocks if isinstance(block, Plot)), None)
     return None
 
 
 def _picture(shown: Shown, name: str, chosen: list[CandidateData] | None = None) -> str:
-    """Returns a plot's figure, with an image that the browser fetches, so that the page does not wait for it to be drawn."""
+    """Returns a plot's figure. The browser fetches its image, so that the page does not wait for the drawing."""
     drawn = _plot(shown, name, chosen or [])
     query = urlencode({"model": [candidate["model"] for candidate in chosen or []]}, doseq=True)
     return html.render_block(drawn, f"{_address(shown)}plots/{name}.svg?{query}".rstrip("?")) if drawn else ""

@@ -181,7 +181,7 @@ def test_the_list_has_my_jobs_only_and_deletes_them(site, owner, stranger):
     page = site.get("/jobs/").text
     assert f'href="/jobs/{mine.pk}/"' in page
     assert f'href="/jobs/{theirs.pk}/"' not in page
-    assert "You have no jobs yet." in site.post(f"/jobs/{mine.pk}/delete/", follow=True).text
+    assert "Nothing is saved here yet." in site.post(f"/jobs/{mine.pk}/delete/", follow=True).text
 
 
 def test_another_users_job_is_not_found(site, stranger):
@@ -199,7 +199,7 @@ def test_a_job_is_listed_and_found_by_its_name(site):
     page = site.get("/jobs/", {"search": "axis"}).text
     assert "Axis &lt;2&gt;" in page
     assert "Ratio 111" in page
-    assert "No name holds" in site.get("/jobs/", {"search": "wrist"}).text
+    assert "Nothing matches" in site.get("/jobs/", {"search": "wrist"}).text
 
 
 def test_a_designs_alternative_opens_in_the_strength_form(site, owner):

@@ -16,7 +16,7 @@ def test_saving_asks_to_sign_in_and_loses_nothing(visitor, owner):
 
 
 def test_a_profile_needs_a_name(member):
-    assert "Give the profile a name" in member.open("/").submit().save("  ").text
+    assert "Give it a name" in member.open("/").submit().save("  ").text
     assert not Profile.objects.exists()
 
 
