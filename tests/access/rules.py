@@ -96,7 +96,7 @@ RULES = {
     "select": rule(ANYONE),
     "typed-number": rule(ANYONE),
     # Unsaved results. The owner is the browser that made one.
-    "select?draft=draft": rule(OWNER, writes=ANYONE),
+    "select?draft=draft": rule(ANYONE),  # Others get a blank form.
     **result_pages("draft", OWNER, "draft"),
     "draft-save": rule(OWNER, "draft"),
     # Profiles and stored selections
