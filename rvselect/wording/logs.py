@@ -44,8 +44,8 @@ SENTENCES: Sentences = {
     "transposed": "The table has a row for each quantity, and was read across. Its columns count as lines.",
     "files_unused": lambda names: f"Nothing was read from {listed(names)}.",
     "signal_unused": lambda column, role: (
-        f"{quoted(column)} was not used, as its unit is not known.",
-        f"To use it, give `trace.{role}_unit`.",
+        f"{quoted(column)} and its like were not used, as their unit is not known.",
+        f"To use them, give `trace.{role}_unit`.",
     ),
     "only_complete_axis": lambda axis, others: (
         f"Axis {quoted(axis)} was read, as the file has no torque for {listed(others)}."

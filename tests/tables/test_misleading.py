@@ -96,6 +96,9 @@ def test_a_named_action_is_read_for_each_joint(robot):
         ),
         (positions(numbered("j{}"), tool_position_x=TIME, tool_position_y=TIME, tool_position_z=TIME), None),
         (positions(JOINTS, gripper_position=TIME), None),
+        (positions(numbered("ee_pos_{}"), 0.5) | positions(numbered("joint_pos_{}")), None),
+        (positions(numbered("target_q_{}"), 0.5) | positions(numbered("state_{}")), None),
+        (positions(numbered("action_{}"), 0.5, action_4=TIME) | positions(numbered("state_{}")), None),
         (positions(["base", "upper", "fore", "hand"], **dict.fromkeys(["x", "y", "z", "rx", "ry", "rz"], TIME)), None),
         (positions(numbered("q{}"), **{"conveyor angle (rad)": TIME, "spare position": [""] * len(TIME)}), None),
     ],
@@ -126,6 +129,14 @@ def test_the_user_lists_the_joints_of_a_log_that_fits_no_rule(robot):
     assert_is_the_plain_motion(robot(log, DEGREES | {"joint_order": ["s4", "s2", "s3", "s1"]}))
     for wrong in ("s4, s2", "s4, s2, s3, s9", "s4, s4, s3, s1"):
         assert robot(log, DEGREES | {"joint_order": wrong}, status=400)["field"] == "trace.joint_order"
+
+
+def test_a_log_that_counts_from_zero_is_not_shifted_against_a_robot_that_counts_from_one(robot):
+    urdf = (FOLDER / "arm.urdf").read_text()
+    for number, name in enumerate(JOINTS, 1):
+        urdf = urdf.replace(f'"{name}"', f'"joint_{number}"')
+    answer = robot("joints-and-tool-pose.csv", RADIANS, urdf=urdf)
+    assert figures(answer, "joint_2") == pytest.approx(SHOULDER, rel=0.005)
 
 
 def test_a_column_named_for_one_axis_stands_for_its_like_in_the_others(send, one):

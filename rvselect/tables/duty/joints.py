@@ -90,14 +90,15 @@ def _match_findings(robot: RobotJoints, match: Match, tracks: list[Track]) -> li
 
 
 def _signal_findings(tracks: list[Track]) -> list[Finding]:
-    """Returns one finding for all joints on which of several positions was read, or that it is a set point."""
-    if not tracks:
-        return []
-    plan = tracks[0].plan
-    preferred = [doubt for doubt in plan.doubts if doubt.code == "measured_preferred"]
-    if is_commanded(plan.columns["position"]):
-        return [Finding("position_commanded", "note", {"column": tracks[0].label("position")})]
-    return preferred[:1]
+    """Returns the findings on which signals were read. Each is given for one joint, which stands for all."""
+    first_of_kind: dict[tuple[str, object], Finding] = {}
+    for track in tracks:
+        findings = [doubt for doubt in track.plan.doubts if doubt.code in ("measured_preferred", "signal_unused")]
+        if is_commanded(track.plan.columns["position"]):
+            findings.append(Finding("position_commanded", "note", {"column": track.label("position")}))
+        for finding in findings:
+            first_of_kind.setdefault((finding.code, finding.values.get("role")), finding)
+    return list(first_of_kind.values())
 
 
 def _other_roles(track: Track) -> list[str]:

@@ -62,7 +62,10 @@ def _starts_with_clock(
         return False
     if is_called(first, mapping.time):
         return True
-    if any(other[0].numbers == first.numbers and other[0].role != first.role for other in matrices):
+    witnesses = [other[0] for other in matrices if other[0].role != first.role]
+    if witnesses:
+        witnesses += [column for column in columns if column.role == "time"]
+    if any(witness.numbers == first.numbers for witness in witnesses):
         return True
     if mapping.time is not None or any(column.role in ("time", "duration") for column in columns):
         return False

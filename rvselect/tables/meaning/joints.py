@@ -11,7 +11,7 @@ from rvselect.tables.meaning import loads
 from rvselect.tables.meaning.axes import row_label
 from rvselect.tables.meaning.clocks import is_called, mark_matrix_clocks
 from rvselect.tables.meaning.column_units import choose_unit, torque_gain
-from rvselect.tables.meaning.matching import LoggedAxes, Match, RobotJoints, match_joints
+from rvselect.tables.meaning.matching import LoggedAxes, Match, RobotJoints, match_joints, tool_pose
 from rvselect.tables.meaning.outline import Outline
 from rvselect.tables.meaning.plan import SIGNALS, Plan
 from rvselect.tables.meaning.qualifiers import AXIS_WORDS, COMMANDED, MEASURED, best_of, is_commanded, words_of
@@ -54,7 +54,11 @@ def _are_joints(bare: list[FileColumn], recording: Recording, mapping: TraceMapp
     if robot is None or stated or row_label(recording.columns, False) or any(column.axis for column in named):
         return False
     joints = {folded(name) for name in (*robot.names, *robot.log_order)}
-    are_too_few = len(named) < len(robot.turning) <= len(bare) and len(named) <= 3
+    pose = tool_pose([column.name for column in named])
+    measured = [column for column in named if column.name not in pose and not is_commanded(column)]
+    are_too_few = len(measured) < len(robot.turning) / 2 and len(bare) >= len(robot.turning)
+    if any(is_commanded(column) for column in named):  # set points are joints, unless something bare is measured
+        are_too_few &= any(not _SIGNAL_WORDS.isdisjoint(words_of(column)) for column in bare)
     return are_too_few or any(folded(column.name) in joints for column in bare)
 
 
@@ -174,7 +178,7 @@ def _keep_if_unit_known(plan: Plan, role: str) -> None:
     except InputError:
         del plan.columns[role]
         plan.units.pop(role, None)
-        plan.note("signal_unused", "note", column=column.label, role=role)
+        plan.doubt("signal_unused", "note", column=column.label, role=role)
 
 
 def _choose_unit(plan: Plan, role: str) -> None:

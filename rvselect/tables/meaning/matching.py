@@ -13,6 +13,7 @@ from rvselect.tables.meaning.qualifiers import JOINTS
 from rvselect.tables.names import spaced
 
 _PLACE = re.compile(r"(?P<frame>(\w+ )*)[xyz]")
+_OF_THE_TOOL = re.compile(r"\b(tool|tcp|ee|eef|effector|flange|pose|cart|cartesian)\b")
 _ORIENTATION = re.compile(r"(\w+ )*([rq]?[xyzw]|roll|pitch|yaw|[abcpr])")
 
 
@@ -50,10 +51,10 @@ class Match:
 
 def match_joints(robot: RobotJoints, log: LoggedAxes) -> Match:
     """Returns which axis of the log is which joint, or asks if no set of them fits the robot, or several do."""
-    pose = _tool_pose(log.names)
+    pose = tool_pose(log.names)
     axes = _as_listed(robot, log) if robot.log_order else _by_name(robot, log.names, len(log.names) - len(pose))
     is_by_order = False
-    if not axes:
+    if not axes or (not robot.log_order and _counts_from_elsewhere(robot, axes, log.names)):
         group = _fitting_group(robot, log, [name for name in log.names if name not in pose] or log.names)
         axes = _by_name_behind_prefix(robot, group)
         if not axes:
@@ -98,6 +99,21 @@ def _by_name(robot: RobotJoints, names: list[str], count: int) -> dict[str, str]
     return loose if uses_up_one_side else exact
 
 
+def _counts_from_elsewhere(robot: RobotJoints, by_name: dict[str, str], names: list[str]) -> bool:
+    """Returns whether names agree only by chance, as those of joint_0 to joint_5 do with joint_1 to joint_6."""
+    if len(by_name) != len(robot.turning) - 1:
+        return False
+    groups = _grouped(names, _without_numbers)
+    is_one_series = len({_without_numbers(name) for name in robot.turning}) == 1
+    return is_one_series and any(
+        len(group) == len(robot.turning) and {*by_name.values()} < {*group} for group in groups
+    )
+
+
+def _without_numbers(name: str) -> str:
+    return re.sub(r"\d+", "#", name)
+
+
 def _by_name_behind_prefix(robot: RobotJoints, group: list[str]) -> dict[str, str]:
     """Returns the match of names such as "leader.elbow", if each ends in the name of a joint of its own."""
     axes = {}
@@ -113,8 +129,8 @@ def _plain(name: str) -> str:
     return re.sub(r"joint|[\W_]", "", name.casefold())
 
 
-def _tool_pose(names: list[str]) -> set[str]:
-    """Returns the names that give a pose in space: x, y and z, with any angles that have the same words in front."""
+def tool_pose(names: list[str]) -> set[str]:
+    """Returns the names of a pose in space: those of the tool, and x, y and z with the angles that go with them."""
     places = defaultdict(list)
     for name in names:
         place = _PLACE.fullmatch(spaced(name))
@@ -122,12 +138,13 @@ def _tool_pose(names: list[str]) -> set[str]:
             places[place["frame"]].append(name)
     frames = [frame for frame, own in places.items() if len(own) == 3]
     posed = [name for name in names if _ORIENTATION.fullmatch(spaced(name))]
-    return {name for name in posed if spaced(name).rpartition(" ")[0] in map(str.strip, frames)}
+    in_frames = {name for name in posed if spaced(name).rpartition(" ")[0] in map(str.strip, frames)}
+    return in_frames | {name for name in names if _OF_THE_TOOL.search(spaced(name))}
 
 
 def _fitting_group(robot: RobotJoints, log: LoggedAxes, names: list[str]) -> list[str]:
     """Returns the one group of axes that has as many as the robot has joints. Measured ones go before set points."""
-    for groups in _groupings(names):
+    for groups in _groupings(names, log.commanded):
         fitting = [group for group in groups if len(group) in (len(robot.names), len(robot.turning))]
         if log.named is not None:
             fitting = [group for group in fitting if log.named in group]
@@ -136,17 +153,22 @@ def _fitting_group(robot: RobotJoints, log: LoggedAxes, names: list[str]) -> lis
             return fitting[0]
         if fitting:
             raise _several_groups(fitting)
-    raise InputError(
+    error = InputError(
         f"The log has {listed(log.names)}, and the URDF has {listed(robot.names)}. Name the log's columns after the "
         "joints, or say which they are in `trace.joint_order`.",
         "file",
     )
+    if len(names) > len(robot.names):
+        first = names[: len(robot.names)]
+        error.details["remedies"] = [way_out(f"Use the first {len(first)}, in order", joint_order=", ".join(first))]
+    raise error
 
 
-def _groupings(names: list[str]) -> Iterator[list[list[str]]]:
-    """Yields ways to part the axes: not at all, by their names less numbers, by first word, and by joints' names."""
+def _groupings(names: list[str], commanded: Collection[str]) -> Iterator[list[list[str]]]:
+    """Yields ways to part the axes, the plainest first."""
     yield [names]
-    yield _grouped(names, lambda name: re.sub(r"\d+", "#", name))
+    yield [[name for name in names if name not in commanded]]
+    yield _grouped(names, _without_numbers)
     yield _grouped(names, lambda name: spaced(name).partition(" ")[0])
     yield [[name for name in names if not JOINTS.isdisjoint(spaced(name).split())]]
 
