@@ -10,14 +10,18 @@ from pathlib import Path
 from typing import IO
 
 from django.conf import settings
+from django.core.files import File
 
 _SUFFIX = ".parsed"
 
 
 def stored_path(file: IO[bytes]) -> Path | None:
     """Returns the path of a file that was opened from the uploads, or None for any other file."""
-    # The name of a file that came with a request is the sender's, and never has a folder.
-    name = getattr(file, "name", None)
+    # Django's wrapper may carry the sender's name for the file. That of the open file inside it is its path.
+    inner: object = file
+    while isinstance(inner, File):
+        inner = inner.file
+    name = getattr(inner, "name", None)
     if not isinstance(name, str) or not os.path.isabs(name):
         return None
     path = Path(name)

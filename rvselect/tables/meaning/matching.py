@@ -103,11 +103,9 @@ def _counts_from_elsewhere(robot: RobotJoints, by_name: dict[str, str], names: l
     """Returns whether names agree only by chance, as those of joint_0 to joint_5 do with joint_1 to joint_6."""
     if len(by_name) != len(robot.turning) - 1:
         return False
-    groups = _grouped(names, _without_numbers)
+    groups = [group for group in _grouped(names, _without_numbers) if len(group) == len(robot.turning)]
     is_one_series = len({_without_numbers(name) for name in robot.turning}) == 1
-    return is_one_series and any(
-        len(group) == len(robot.turning) and {*by_name.values()} < {*group} for group in groups
-    )
+    return is_one_series and any(set(by_name.values()) < set(group) for group in groups)
 
 
 def _without_numbers(name: str) -> str:
