@@ -226,6 +226,9 @@ def _ratio_options(match: Match, reducers: Index) -> dict[int, RatioOption]:
     fails = drives.load[pairs] > FULL
     # As for a reducer: the worst failed check, else the first unknown one, else the tightest.
     deciding = np.where(fails, np.nan_to_num(loads).argmax(axis=0), loads.argmax(axis=0))
+    # Past its top speed a motor has no curve to speak of.
+    speed = names.index("motor_speed")
+    deciding[loads[speed] > FULL] = speed
     utilisations = np.array([use.utilisation[pairs] for use in drives.uses.values()])[deciding, np.arange(pairs.size)]
     is_open = np.isnan(loads).any(axis=0) | ~np.isnan(gearings.centre_gear_ratio[pairs])
     columns = {

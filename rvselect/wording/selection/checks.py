@@ -98,7 +98,7 @@ def _missing(row: Row, ratings: Sequence[str]) -> str:
     return rating_names(rating for rating in ratings if row.get(rating) in (None, "", [], ()))
 
 
-def _within(title: str, symbol: str, unit: str, *needs: Need, note: Callable[[Reading], str] | None = None) -> Words:
+def within(title: str, symbol: str, unit: str, *needs: Need, note: Callable[[Reading], str] | None = None) -> Words:
     """Returns the words of a check that keeps one figure within one rating."""
 
     def remedy(reading: Reading) -> str:
@@ -285,12 +285,12 @@ def _resonance_remedy(reading: Reading) -> str:
 
 WORDS = {
     "life": Words("Life", "h", _life, _life_remedy, _life_note, at_least=True),
-    "mean_torque": _within("Mean torque", "Tm", "N·m"),
-    "start_stop_torque": _within("Start/stop torque", "max |T|", "N·m"),
-    "peak_speed": _within("Peak speed", "max |N|", "rpm"),
-    "mean_speed": _within("Mean speed", "Nm = Σt·N/Σt", "rpm"),
-    "emergency_torque": _within("Emergency torque", "Tem", "N·m", STOP),
-    "emergency_moment": _within(
+    "mean_torque": within("Mean torque", "Tm", "N·m"),
+    "start_stop_torque": within("Start/stop torque", "max |T|", "N·m"),
+    "peak_speed": within("Peak speed", "max |N|", "rpm"),
+    "mean_speed": within("Mean speed", "Nm = Σt·N/Σt", "rpm"),
+    "emergency_torque": within("Emergency torque", "Tem", "N·m", STOP),
+    "emergency_moment": within(
         "Emergency moment",
         "Mem",
         "N·m",
@@ -307,8 +307,8 @@ WORDS = {
         needs=(STOP, Need("number of emergency stops", "emergency_stop.speed_rpm")),
     ),
     "moment": Words("Moment", "N·m", _moment, _moment_remedy, _moment_note, needs=(BEARING_LOAD,)),
-    "thrust": _within("Thrust", "W2", "N", BEARING_LOAD),
-    "radial": _within("Radial load", "W1", "N", BEARING_LOAD),
+    "thrust": within("Thrust", "W2", "N", BEARING_LOAD),
+    "radial": within("Radial load", "W1", "N", BEARING_LOAD),
     "bearing_life": Words(
         title="Bearing life",
         unit="h",

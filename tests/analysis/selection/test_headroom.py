@@ -2,6 +2,7 @@ import copy
 import io
 import json
 import math
+import re
 
 import pytest
 
@@ -140,3 +141,42 @@ def test_bad_input_names_its_field(api, body, field, text):
     (error,) = api.post(URL, body).json()["errors"]
     assert error["field"] == field
     assert text in error["message"]
+
+
+def test_the_headroom_names_each_body_whatever_the_order_of_the_rows(api):
+    table = example_request("rotary-table") | {"model": "RV-25N"}
+    turned = copy.deepcopy(table)
+    turned["mechanism"]["bodies"].reverse()
+    one, other = ask(api, table), ask(api, turned)
+    assert one["summary"] == other["summary"]
+    assert [body | {"number": 3 - body["number"]} for body in one["bodies"]] == other["bodies"]
+    disc, blocks = one["bodies"]
+    assert [(body["count"], body["mass_kg"]) for body in (disc, blocks)] == [(1, 180), (4, 20)]
+    assert (one["max_payload_kg"], other["max_payload_kg"]) == (blocks["max_mass_kg"], disc["max_mass_kg"])
+    assert re.search(r"block at 500 mm, now 4 copies of 20 kg, may be up to [\d.]+ kg each,", one["summary"])
+
+
+def test_a_body_that_is_asked_for_is_the_only_one_and_has_its_own_name(api):
+    request = copy.deepcopy(ARM) | {"model": "RV-80E", "payload_body": 2}
+    request["mechanism"]["bodies"][1]["name"] = "gripper {}"
+    assert [(body["number"], body["label"]) for body in ask(api, request)["bodies"]] == [(2, "gripper {}")]
+
+
+def test_a_searched_motor_stays_the_one_that_was_found(api):
+    searched = ask(api, ARM | {"model": "RV-80E", "motor": {"search": {}}})
+    named = {"model": searched["motor_model"], "max_inertia_ratio": 10}
+    assert searched["summary"] == ask(api, ARM | {"model": "RV-80E", "motor": named})["summary"]
+
+
+def test_headroom_that_needs_another_ratio_says_so(api):
+    # With no load the speed decides the ratio. Under more load the highest ratio that is slow enough takes over.
+    motor = {"max_speed_rpm": 3000, "peak_torque_nm": 5, "rated_torque_nm": 2, "inertia_kgm2": 1e-4}
+    request = {"segments": [{"duration_s": 1, "speed_rpm": 10, "torque_nm": 10}], "motor": motor, "model": "RV-42N"}
+    free, fixed = ask(api, request), ask(api, request | {"filters": {"ratio": 41}})
+    assert [free["load_factor"], fixed["load_factor"]] == pytest.approx([0.16 * 164.0769, 0.16 * 41], rel=1e-5)
+    for answer, named in ((free, True), (fixed, False)):
+        assert any(finding["code"] == "headroom_other_ratio" for finding in answer["findings"]) == named
+
+
+def test_headroom_keeps_the_margin(api):
+    assert ask(api, INDEXING | {"min_margin": 0.1})["load_factor"] == pytest.approx(0.9 * 1764 / 1683.875, rel=1e-5)

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from rvselect.mechanics.selection import Catalog, Cycle, Request, select
-from rvselect.mechanics.selection.ratings import RATINGS
+from rvselect.mechanics.selection.ratings import MOTOR_RATINGS, RATINGS
 
 UNIT = {
     "model": "A",
@@ -54,8 +54,8 @@ WITH_BEARING = STRAIN_WAVE | {
 STEADY = Cycle.from_segments([1], [15], [500], [15])
 
 
-def answer_for(units=({},), cycle=STEADY, **request):
-    return select(Request(cycle, **request), Catalog.from_rows({**UNIT, **unit} for unit in units))
+def answer_for(units=({},), cycle=STEADY, motors=(), **request):
+    return select(Request(cycle, **request), Catalog.from_rows(({**UNIT, **unit} for unit in units), motors))
 
 
 def rate(unit=None, **request):
@@ -73,14 +73,21 @@ def codes(answer):
 
 @cache
 def starter_catalog():
-    with (Path(__file__).parents[4] / "fixtures/reducers.csv").open(encoding="utf-8-sig") as file:
+    rows = starter_rows("reducers", RATINGS)
+    for row in rows:
+        row |= {name: [float(x) for x in row[name].split()] for name in ("ratios", "input_inertia_kgm2")}
+    return Catalog.from_rows(rows, starter_rows("motors", MOTOR_RATINGS))
+
+
+def starter_rows(name, ratings):
+    with (Path(__file__).parents[4] / f"fixtures/{name}.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     for row in rows:
-        row |= {name: float(row[name]) if row[name] else None for name in RATINGS}
-        row |= {name: [float(x) for x in row[name].split()] for name in ("ratios", "input_inertia_kgm2")}
+        row |= {name: float(row[name]) if row[name] else None for name in ratings}
         row["unconfirmed"] = row["unconfirmed"].split()
-    return Catalog.from_rows(rows)
+    return rows
 
 
 def rate_model(model, cycle=STEADY, **request):
-    return select(Request(cycle, **request), Catalog.from_rows([starter_catalog().row_of[model]])).candidates[0]
+    catalog = Catalog.from_rows([starter_catalog().row_of[model]], starter_catalog().motor_rows)
+    return select(Request(cycle, **request), catalog).candidates[0]
