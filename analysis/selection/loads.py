@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import IO, Any, Unpack
+from typing import IO, TYPE_CHECKING, Any, Unpack
 
 from analysis.selection.logs import read_log
 from analysis.selection.records import (
@@ -14,7 +14,6 @@ from analysis.selection.records import (
     MotorData,
     RequestData,
     SegmentData,
-    TraceFields,
 )
 from rvselect.errors import InputError
 from rvselect.mechanics.records import Finding, Notice
@@ -36,6 +35,9 @@ from rvselect.mechanics.selection.loading import at_flange
 from rvselect.mechanics.selection.mechanism import MechanismFigures, simulate, with_stop_loads
 from rvselect.mechanics.selection.request import DEFAULT_LIFE_H
 from rvselect.wording.selection.findings import notices, of_mix_part
+
+if TYPE_CHECKING:
+    from rvselect.tables.report import TraceReport
 
 Data = dict[str, Any]
 
@@ -60,7 +62,7 @@ class Loads:
     request: Request
     notices: tuple[Notice, ...] = ()
     mechanism: MechanismFigures | None = None
-    trace: TraceFields | None = None
+    trace: "TraceReport | None" = None
     mix: tuple[MixPart, ...] | None = None
 
 

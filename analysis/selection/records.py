@@ -3,18 +3,20 @@
 The names are those of the API. A field of an answer is `NotRequired` if a result stored by an earlier release lacks it.
 """
 
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
 
+from analysis.selection.trace_serializer import Trace
 from rvselect.mechanics.records import CheckData, NoticeData, Verdict
 from rvselect.mechanics.selection.answer import Headline, LifePart
 from rvselect.mechanics.selection.request import Brake, EmergencyStop, RankBy, WorstCase
+
+if TYPE_CHECKING:
+    from rvselect.tables.report import TraceReport
 
 CatalogRow = dict[str, Any]
 """A reducer or a motor, by the names of the catalog's columns."""
 Ratings = dict[str, CatalogRow]
 """Catalog rows by model."""
-TraceFields = dict[str, Any]
-"""What a request or an answer says of a duty file. The file's reader gives it its meaning."""
 
 
 # The request
@@ -154,7 +156,7 @@ class RequestData(DutyFields, total=False):
     """A validated selection request."""
 
     mix: list[MixDutyData]
-    trace: TraceFields
+    trace: Trace
     required_life_h: float
     service_life: ServiceLifeData
     min_margin: float
@@ -342,7 +344,7 @@ class AnswerData(TypedDict):
     candidates: list[CandidateData]
     findings: list[NoticeData]
     mechanism: MechanismFiguresData | None
-    trace: TraceFields | None
+    trace: "TraceReport | None"
     mix: NotRequired[list[MixPartData] | None]
     file_name: NotRequired[str]
     """Of a stored result that was made from a file."""

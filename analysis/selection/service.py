@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import IO, Any, Unpack
+from typing import IO, TYPE_CHECKING, Any, Unpack
 
 import orjson
 from django.conf import settings
 
 from analysis.selection.loads import TYPED_DUTIES, Loads, build_loads, build_request, request_notices
-from analysis.selection.records import AnswerData, AxisInputs, CurveData, Ratings, RequestData, TraceFields
+from analysis.selection.records import AnswerData, AxisInputs, CurveData, Ratings, RequestData
 from analysis.selection.serializers import validate_request
 from catalog.selectors import catalog_version, motor_rows, reducer_rows
 from rvselect.errors import InputError
@@ -21,6 +21,9 @@ from rvselect.mechanics.selection.duty import BEARING_LOADS, NoMotionError, duty
 from rvselect.mechanics.selection.findings import stop_findings
 from rvselect.wording.selection import findings
 from rvselect.wording.selection.answer import answer_at_rest, write_answer
+
+if TYPE_CHECKING:
+    from rvselect.tables.report import TraceReport
 
 CYCLE_FIELDS = ("", "time_s", "duration_s", "speed_rpm", "torque_nm", *BEARING_LOADS)
 """The fields that the formulas name for a fault in a cycle."""
@@ -73,7 +76,7 @@ def select_cycle(
     cycle: Cycle,
     notices: Iterable[Notice] = (),
     *,
-    trace: TraceFields | None = None,
+    trace: "TraceReport | None" = None,
     catalog: Catalog | None = None,
     **given: Unpack[AxisInputs],
 ) -> Result:

@@ -28,9 +28,9 @@ JITTER = np.ones(17)
 """A slow speed that takes each sign three times in this many samples is noise at rest."""
 SHORTEST_DWELL_S = 0.25
 """In a log, a shorter standstill is a reversal. This is our choice."""
-GRID = (512, 256)
+GRID = (1024, 256)
 """The classes of speed and of torque within which a long cycle's instants are merged."""
-MOST_HARDEST = 512
+MOST_HARDEST = 1024
 """A set of hardest instants is merged more coarsely until it has no more than this, which bounds a search's cost."""
 
 

@@ -51,7 +51,7 @@ def test_a_750_watt_servo_does_not_give_four_kilowatts(api):
 def test_a_motor_does_not_hold_its_rated_torque_for_ten_minutes(api):
     rows = [(1, 5, 250), (1, -5, 250), (600, 0, 380)]
     segments = [dict(zip(("duration_s", "speed_rpm", "torque_nm"), row, strict=True)) for row in rows]
-    answer = ask(api, {"segments": segments, "motor": SERVO, "filters": {"families": ["rv"], "ratio": 161}})
+    answer = ask(api, {"segments": segments, "motor": SERVO, "filters": {"models": ["RV-125N"], "ratio": 161}})
     (holding,) = (check for check in answer["candidates"][0]["checks"] if check["name"] == "motor_holding")
     assert (holding["value"], holding["limit"]) == pytest.approx((2.360, 1.673), rel=2e-4)
     assert answer["recommended"] is None

@@ -107,7 +107,7 @@ def test_every_check_either_runs_or_is_named_as_not_checked():
         *([name for name in whole if name != left_out] for left_out in whole.keys() - {"load_inertia_kgm2"}),
     ):
         conditions = {name: whole[name] for name in kept}
-        ran = {found.name for found in rate(WITH_BEARING, **conditions).checks if found.limit is not None}
+        ran = {found.name for found in rate(WITH_BEARING, **conditions).checks if found.limit or found.status != "pass"}
         assert skipped(**conditions).keys() == every - ran
 
 

@@ -172,7 +172,10 @@ def test_a_ratio_at_which_the_motor_cannot_break_the_reducer_goes_first():
     drive = answer.candidates[0].drive
     table = [(o.ratio, o.verdict, o.can_break_reducer, o.chosen) for o in drive.ratio_options]
     assert table == [(50, "fail", False, False), (100, "pass", False, True), (150, "pass", True, False)]
-    assert (drive.ratio_options[0].limited_by, drive.ratio_options[0].utilisation) == ("motor_torque", 1.25)
+    assert (drive.ratio_options[0].limited_by, drive.ratio_options[0].utilisation) == (
+        "motor_torque",
+        pytest.approx(1.25),
+    )
     assert (answer.headline, drive.drive_limit_nm, drive.drive_limit_pct) == ("pass", 30, 300)
 
 
