@@ -1,4 +1,4 @@
-"""A robot whose motion is too long to be answered at once. It takes the parts of `select/axes/`."""
+"""A robot that is too large to be answered at once. It takes the parts of `select/axes/`."""
 
 import base64
 import io
@@ -19,24 +19,28 @@ class RobotInputSerializer(AxesSerializer):
     """The input of a job of this kind, and the `request` of `select/axes/`."""
 
     def to_internal_value(self, data: Data) -> Data:
-        """The order of a robot's units is left open until it is known whether a URDF came with the request."""
+        """Validates, but fills in no default: the order of the units depends on whether a URDF came too."""
         return {name: value for name, value in super().to_internal_value(data).items() if name in data}
 
 
 def resolve(request: Data, submission: Submission) -> Data:
-    """The files are kept as they came, so a job can read nothing into them that a request would not."""
+    """Checks the request, and freezes it with the catalog and its files, which are kept as they came."""
     files = {"file": _packed(submission.file), "urdf": _packed(submission.urdf)}
     prepare_axes(request, submission.file, submission.urdf, at_once=False)
-    return {"request": request, **files, "catalog": [dict(row) for row in current_catalog().rows]}
+    catalog = current_catalog()
+    rows = {"catalog": [dict(row) for row in catalog.rows], "motors": [dict(row) for row in catalog.motor_rows]}
+    return {"request": request, **files, **rows}
 
 
 def run(resolved: Data, context: Context) -> Data:
     context.progress(0, "Reading the motion")
     work = prepare_axes(resolved["request"], unpacked(resolved["file"]), unpacked(resolved["urdf"]), at_once=False)
-    return work(Catalog.from_rows(resolved["catalog"]), context.progress).stored()
+    catalog = Catalog.from_rows(resolved["catalog"], resolved.get("motors", []))
+    return dict(work(catalog, context.progress).stored())
 
 
 def follow_ups(resolved: Data, result: Data) -> list[FollowUp]:
+    """Offers a design for each axis that no unit passes for."""
     unfit = [axis for axis in result["axes"] if axis["duty"]["mean_torque_nm"] and not axis["recommended"]]
     return [
         FollowUp(f"Design a reducer for {axis['name']}", "design", design_input(axis, axis["request"]))
@@ -45,9 +49,11 @@ def follow_ups(resolved: Data, result: Data) -> list[FollowUp]:
 
 
 def _packed(file: IO[bytes] | None) -> str | None:
+    """Returns a file as compressed text, which a job's row can hold."""
     if file is None:
         return None
-    packer, pieces = zlib.compressobj(1), []
+    packer = zlib.compressobj(1)
+    pieces = []
     file.seek(0)
     while piece := file.read(2**20):
         pieces.append(packer.compress(piece))
@@ -56,6 +62,7 @@ def _packed(file: IO[bytes] | None) -> str | None:
 
 
 def unpacked(text: str | None) -> IO[bytes] | None:
+    """Returns the file that `_packed` made text of."""
     return None if text is None else io.BytesIO(zlib.decompress(base64.b64decode(text)))
 
 
@@ -66,7 +73,7 @@ def document(resolved: Data, result: Data) -> Document:
 KIND = JobKind(
     name="robot",
     title="Robot",
-    summary="Select a reducer for every axis of a robot, from its URDF and a motion.",
+    summary="Select a reducer for every axis of a robot, over its whole range or for a motion.",
     serializer=RobotInputSerializer,
     resolve=resolve,
     run=run,

@@ -4,21 +4,12 @@ A key that is `NotRequired` in an answer is missing for a log, or in a result th
 A pose is a list in the order of the robot's joints, in degrees, or in mm for a joint that slides.
 """
 
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
+from analysis.robots.templates import TemplateRequest
+from analysis.selection.records import AnswerData, CurveData, Ratings, RequestData
 from rvselect.mechanics.records import NoticeData
-
-
-class SelectionRequest(TypedDict, total=False):
-    limit: int
-
-
-class SelectionAnswer(TypedDict):
-    summary: str
-
-
-Curve = dict[str, list[float]]
-Ratings = dict[str, Any]
+from rvselect.mechanics.selection.answer import Headline
 
 PoseRequest = list[float] | dict[str, float]
 PerJoint = float | list[float] | dict[str, float]
@@ -51,7 +42,7 @@ class EnvelopeRequest(TypedDict, total=False):
 
 
 class RobotRequest(TypedDict, total=False):
-    template: dict[str, Any]
+    template: TemplateRequest
     mass_kg: float
     tool: CarriedRequest
     payload: CarriedRequest
@@ -75,7 +66,7 @@ class StageRequest(TypedDict):
     efficiency: float
 
 
-class AxisRequest(SelectionRequest, total=False):
+class AxisRequest(RequestData, total=False):
     """The fields that hold for one axis alone. Any of them may be None, which removes the request's."""
 
     model: str
@@ -86,9 +77,14 @@ class AxisRequest(SelectionRequest, total=False):
     viscous_friction_nm_per_rpm: float
 
 
-class AxesRequest(SelectionRequest, total=False):
+class AxesRequest(RequestData, total=False):
     robot: RobotRequest
     axes: dict[str, AxisRequest]
+
+
+class RobotHeadroomRequest(AxesRequest):
+    model: str
+    axis: str
 
 
 class StopFigures(TypedDict):
@@ -176,7 +172,7 @@ class RobotAxisFigures(TypedDict, total=False):
     fixed_model: str | None
 
 
-class AxisAnswer(SelectionAnswer, RobotAxisFigures):
+class AxisAnswer(AnswerData, RobotAxisFigures):
     name: str
 
 
@@ -213,6 +209,8 @@ class MotionFacts(TypedDict, total=False):
     start_deg: list[float]
     moves: list[MoveRequest]
     log_names: dict[str, str]
+    log_columns: dict[str, str]
+    window: dict[str, float]
     smoothing_s: float
     cycle_s: float
     samples: int
@@ -255,13 +253,10 @@ class DeflectionFigures(TypedDict):
     left_out: list[str]
 
 
-Outcome = Literal["pass", "danger", "incomplete", "fail"]
-"""Of all axes together. "danger" is a pass beside a finding of that level."""
-
-
 class AxesOverview(TypedDict):
     summary: str
-    verdict: NotRequired[Outcome]
+    verdict: NotRequired[Headline]
+    """Of all axes together. "danger" is a pass beside a finding of that level."""
     version: NotRequired[str]
     total_mass_kg: float | None
     total_motor_mass_kg: NotRequired[float | None]
@@ -287,15 +282,15 @@ class Drawing(TypedDict):
 class AxisPictures(TypedDict, total=False):
     drawing: Drawing
     holding_drawing: Drawing
-    logged_curve: Curve | None
+    logged_curve: CurveData | None
 
 
 class StoredAxis(AxisAnswer, AxisPictures):
     """An axis's answer, with all that a stored selection has."""
 
-    request: SelectionRequest
-    ratings: dict[str, Ratings]
-    curve: Curve
+    request: RequestData
+    ratings: Ratings
+    curve: CurveData
 
 
 class StoredAxes(AxesOverview):

@@ -4,13 +4,15 @@ import math
 from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from analysis.robots.records import AxesRequest, CounterbalanceRow, MoveRequest, RobotRequest
+from analysis.robots.templates import TemplateSerializer
 from analysis.selection.duty_serializers import ADVANCED
-from analysis.selection.loads import Data
+from analysis.selection.records import RequestData
 from analysis.selection.serializers import SelectionSerializer
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.api.uploads import as_object
@@ -23,15 +25,18 @@ MOST_TABLE_ROWS = 100
 DUTY_FIELDS = ("segments", "mechanism", "mix")
 FITTING_FIELDS = ("flange_offset_mm", "counterbalance", "stage", "friction_nm", "viscous_friction_nm_per_rpm")
 
+_NOT_OF_SELECTION = ("model", *FITTING_FIELDS)
 _LIFE_FIELDS = ("required_life_h", "service_life")
 _NUMBER = {"type": "number"}
+_BY_JOINT = [{"type": "array", "items": _NUMBER}, {"type": "object", "additionalProperties": _NUMBER}]
 
 
 class Numbers(serializers.ListField):
     """A short list of numbers, of one of the given lengths."""
 
     def __init__(self, *, unit: str = "", lengths: tuple[int, ...] = (3,), **kwargs: Any) -> None:
-        self.unit, self.lengths = unit, lengths
+        self.unit = unit
+        self.lengths = lengths
         child = Number(unit=unit, min_value=-1e6, max_value=1e6)
         super().__init__(child=child, required=False, min_length=min(lengths), max_length=max(lengths), **kwargs)
 
@@ -41,35 +46,116 @@ class Numbers(serializers.ListField):
         return super().to_internal_value(data)
 
 
-@extend_schema_field(
-    {"oneOf": [{"type": "array", "items": _NUMBER}, {"type": "object", "additionalProperties": _NUMBER}]}
-)
+def _each(data: list[Any] | dict[str, Any], field: serializers.Field) -> Any:
+    """Validates each item of a list or an object, and reports a fault under the item's index or name."""
+    valid: dict[Any, Any] = {}
+    for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+        try:
+            valid[key] = field.run_validation(value)
+        except serializers.ValidationError as error:
+            fault: Any = {key[:200] if isinstance(key, str) else key: error.detail}
+            raise serializers.ValidationError(fault) from None
+    return valid if isinstance(data, dict) else list(valid.values())
+
+
+@extend_schema_field({"oneOf": _BY_JOINT})
 class PoseField(serializers.Field):
     """Degrees, or mm for a joint that slides: a list in joint order, or an object by joint name."""
 
     unit = "°"
     _number = Number(min_value=-1e7, max_value=1e7)
 
-    def to_internal_value(self, data: Any) -> list[float] | dict[str, float]:
+    def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, list | dict) or len(data) > MOST_AXES:
             raise serializers.ValidationError(
                 "Must be a list with a number for each joint, or an object by joint name."
             )
-        pose: dict[Any, float] = {}
-        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
-            try:
-                pose[key] = self._number.to_internal_value(value)
-            except serializers.ValidationError as error:
-                fault: Any = {key[:200] if isinstance(key, str) else key: error.detail}
-                raise serializers.ValidationError(fault) from None
-        return pose if isinstance(data, dict) else list(pose.values())
+        return _each(data, self._number)
 
     def to_representation(self, value: Any) -> Any:
         return value
 
 
+@extend_schema_field({"oneOf": [_NUMBER, *_BY_JOINT]})
+class PerJointField(serializers.Field):
+    """One number for all joints, a list in joint order, or an object by joint name."""
+
+    def __init__(self, *, unit: str, min_value: float, max_value: float, **kwargs: Any) -> None:
+        self.unit = unit
+        self.number = Number(unit=unit, min_value=min_value, max_value=max_value)
+        super().__init__(required=False, **kwargs)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, list | dict):
+            return self.number.run_validation(data)
+        if len(data) > MOST_AXES:
+            raise serializers.ValidationError(f"At most {MOST_AXES} joints may be given.")
+        return _each(data, self.number)
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
+class _Range(Numbers):
+    def to_internal_value(self, data: Any) -> list[Any]:
+        low, high = super().to_internal_value(data)
+        if low >= high:
+            raise serializers.ValidationError("This range is empty. Its first end must be below its second.")
+        return [low, high]
+
+
+@extend_schema_field({"type": "object", "additionalProperties": {"type": "array", "items": _NUMBER}})
+class RangesField(serializers.Field):
+    """By joint name, its lowest and highest position in degrees, or in mm if it slides."""
+
+    unit = "°"
+    _range = _Range(lengths=(2,))
+
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, dict) or len(data) > MOST_AXES:
+            raise serializers.ValidationError("Must be an object with a list of two numbers by joint name.")
+        return _each(data, self._range)
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
+class EnvelopeSerializer(StrictSerializer):
+    """All that the robot may be asked to do, as its data sheet gives it."""
+
+    ramp_s = PerJointField(
+        label="Ramp time",
+        unit="s",
+        min_value=1e-3,
+        max_value=1e3,
+        help_text="From rest to the top speed. 0.5 s, if not given.",
+    )
+    speed_deg_s = PerJointField(
+        label="Top speed",
+        unit="°/s",
+        min_value=1e-3,
+        max_value=1e5,
+        help_text="In mm/s for a joint that slides, which one number for all leaves out. The URDF's, if not given.",
+    )
+    range_deg = RangesField(
+        label="Range", required=False, help_text="In mm for a joint that slides. The URDF's, if not given."
+    )
+    moving_share = Number(
+        label="Share of the time in motion",
+        min_value=1e-3,
+        max_value=1,
+        required=False,
+        help_text="For the life. 0.5, if not given.",
+    )
+
+
 class CarriedSerializer(StrictSerializer):
-    link = serializers.CharField(label="Link", max_length=200, help_text="The URDF's link in whose frame it is given.")
+    link = serializers.CharField(
+        label="Link",
+        max_length=200,
+        required=False,
+        help_text="The URDF's link in whose frame it is given. The robot's flange, if not given.",
+    )
     mass_kg = Number(label="Mass", unit="kg", min_value=0, max_value=1e6)
     centre_mm = Numbers(label="Centre of mass", unit="mm", help_text="x, y and z. At the link's origin, if not given.")
     inertia_kgm2 = Numbers(
@@ -99,17 +185,31 @@ class JointMoveSerializer(StrictSerializer):
     dwell_s = Number(label="Dwell", unit="s", min_value=0, max_value=1e7, required=False, help_text="After the move.")
     loaded = serializers.BooleanField(label="With payload", default=True)
 
-    def validate(self, move: Data) -> Data:
+    def validate(self, move: MoveRequest) -> MoveRequest:
         if 2 * move.get("ramp_s", 0) > move["time_s"]:
             raise serializers.ValidationError({"ramp_s": "Two ramps must fit into the move's time."})
         return move
 
 
 class RobotSerializer(StrictSerializer):
-    """With no moves and no log, the motion is a generic test cycle."""
+    """With no moves and no log, the robot is sized over its whole range."""
 
+    template = TemplateSerializer(label="Template", required=False, help_text="In place of a URDF.")
+    mass_kg = Number(
+        label="Total mass",
+        unit="kg",
+        min_value=1e-3,
+        max_value=1e6,
+        required=False,
+        help_text="From the data sheet. The links' masses are then estimated, in place of any in the URDF.",
+    )
     tool = CarriedSerializer(label="Tool", required=False, help_text="Always carried.")
     payload = CarriedSerializer(label="Payload", required=False, help_text="Carried on loaded moves and their dwell.")
+    envelope = EnvelopeSerializer(
+        label="Whole range",
+        required=False,
+        help_text="Sizes each axis for its worst pose, speed and ramp. Moves or a log then give only the life.",
+    )
     start_deg = PoseField(label="Start", required=False, help_text="In mm for a joint that slides. Zero, if not given.")
     moves = JointMoveSerializer(  # type: ignore[call-arg]
         many=True, label="Moves", required=False, allow_empty=False, max_length=MOST_MOVES
@@ -144,10 +244,12 @@ class RobotSerializer(StrictSerializer):
             raise serializers.ValidationError("Must be a direction, so not all zero.")
         return direction
 
-    def validate(self, robot: Data) -> Data:
+    def validate(self, robot: RobotRequest) -> RobotRequest:
         for given, needed in (("start_deg", "moves"), ("stop_count", "stop_time_s")):
             if given in robot and needed not in robot:
-                raise serializers.ValidationError({needed: f"Needed, since {given} is given."})
+                raise serializers.ValidationError({needed: f"Needed, since `{given}` is given."})
+        if "mass_kg" in robot and robot.get("template", {}).get("link_masses_kg"):
+            raise serializers.ValidationError({"mass_kg": "Give this or `robot.template.link_masses_kg`, not both."})
         return robot
 
 
@@ -173,13 +275,16 @@ class SharedSerializer(SelectionSerializer):
         if typed := [name for name in DUTY_FIELDS if name in data]:
             raise serializers.ValidationError({typed[0]: ["Here the duty comes from the log or the robot's motion."]})
         if misplaced := [name for name in FITTING_FIELDS if name in data and name not in self.fields]:
-            raise serializers.ValidationError({misplaced[0]: ["This holds for one axis. Give it under axes."]})
+            raise serializers.ValidationError({misplaced[0]: ["This holds for one axis. Give it under `axes`."]})
         super().refuse_unknown(data)
 
 
 class AxisSerializer(SharedSerializer):
     """Each field replaces the request's for this axis, and null removes it. `trace` adds to the request's."""
 
+    model = serializers.CharField(
+        label="Fixed unit", max_length=200, required=False, help_text="Rates this reducer, and chooses no other."
+    )
     flange_offset_mm = Number(
         label="Flange offset",
         unit="mm",
@@ -197,7 +302,7 @@ class AxisSerializer(SharedSerializer):
         label="Viscous friction", unit="N·m/rpm", min_value=0, max_value=1e6, required=False, style=ADVANCED
     )
 
-    def validate_counterbalance(self, rows: list[Data]) -> list[Data]:
+    def validate_counterbalance(self, rows: list[CounterbalanceRow]) -> list[CounterbalanceRow]:
         rows = sorted(rows, key=lambda row: row["angle_deg"])
         if any(later["angle_deg"] - earlier["angle_deg"] < 1e-9 for earlier, later in pairwise(rows)):
             raise serializers.ValidationError("Each angle may be given once.")
@@ -206,8 +311,8 @@ class AxisSerializer(SharedSerializer):
 
 @extend_schema_field(serializers.DictField(child=AxisSerializer()))
 class AxesField(serializers.Field):
-    def to_internal_value(self, data: Any) -> Data:
-        """Each axis is validated later, with the request's own fields at hand."""
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        """Checks only the shape. Each axis is validated later, with the request's own fields at hand."""
         if not isinstance(data, dict) or len(data) > MOST_AXES or not all(isinstance(v, dict) for v in data.values()):
             raise serializers.ValidationError(f"Must be an object of up to {MOST_AXES} axes by name, each an object.")
         return data
@@ -219,10 +324,10 @@ class AxesField(serializers.Field):
 class AxesSerializer(SharedSerializer):
     """The selection's fields hold for every axis. A robot ranks by mass, unless `rank_by` says otherwise."""
 
-    robot = RobotSerializer(label="Robot", required=False, help_text="With a URDF.")
+    robot = RobotSerializer(label="Robot", required=False, help_text="With a URDF or a template.")
     axes = AxesField(label="Axes", required=False, help_text="By an axis's name, the fields that hold for it alone.")
 
-    def to_internal_value(self, data: Any) -> Data:
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
         request = super().to_internal_value(data)
         for name, own in request.get("axes", {}).items():
             try:
@@ -237,8 +342,8 @@ class RobotHeadroomSerializer(AxesSerializer):
     axis = serializers.CharField(label="Axis", max_length=200, help_text="The joint's name in the URDF.")
 
 
-def _own_fields(own: Data, trace: Data) -> Data:
-    """Only those that are given, so that no default of an axis's hides a field of the request's."""
+def _own_fields(own: dict[str, Any], trace: dict[str, Any]) -> dict[str, Any]:
+    """Validates an axis's fields, and returns only those given, so that no default hides a field of the request's."""
     serializer = _serializer(AxisSerializer)
     serializer.refuse_unknown(own)
     given = {name: value for name, value in own.items() if value is not None}
@@ -248,20 +353,31 @@ def _own_fields(own: Data, trace: Data) -> Data:
     return {name: valid.get(name) for name in own}
 
 
-def validate_axes(data: Any, is_robot: bool, kind: type[AxesSerializer] = AxesSerializer) -> Data:
-    """The request with its defaults filled in, which is itself a valid request."""
-    return _serializer(kind).run_validation(({"rank_by": "mass"} if is_robot else {}) | as_object(data))
+def validate_axes(data: Any, is_robot: bool, kind: type[AxesSerializer] = AxesSerializer) -> AxesRequest:
+    """Returns the request with its defaults filled in, which is itself a valid request."""
+    defaults = {"rank_by": "mass"} if is_robot else {}
+    return _serializer(kind).run_validation(defaults | as_object(data))
 
 
-def axis_fields(request: Data, name: str) -> Data:
-    """One axis's share of a validated request, as a selection request with no duty."""
+def axis_fields(request: AxesRequest, name: str) -> RequestData:
+    """Returns one axis's share of a validated request, as a selection request with no duty."""
     own = request.get("axes", {}).get(name, {})
-    replaced = {*own, *(_LIFE_FIELDS if any(own.get(field) for field in _LIFE_FIELDS) else ()), "robot", "axes"}
-    shared = {field: value for field, value in request.items() if field not in replaced}
-    return shared | {field: value for field, value in own.items() if value is not None and field not in FITTING_FIELDS}
+    replaced = {"robot", "axes", *own}
+    if any(own.get(field) for field in _LIFE_FIELDS):
+        replaced.update(_LIFE_FIELDS)
+    merged = {field: value for field, value in request.items() if field not in replaced}
+    merged |= {field: value for field, value in own.items() if value is not None and field not in _NOT_OF_SELECTION}
+    fields = cast(RequestData, merged)
+    if own.get("model"):
+        ratio = fields.get("filters", {}).get("ratio")
+        fields["filters"] = {"models": [own["model"]]}
+        fields.pop("offset", None)
+        if ratio:
+            fields["filters"]["ratio"] = ratio
+    return fields
 
 
 @cache
 def _serializer(kind: type[SharedSerializer]) -> SharedSerializer:
-    """Building the fields costs more than a selection, and `run_validation` keeps no state."""
+    """Returns the one instance of a serializer. Building its fields costs more than a selection, and it has no state."""
     return kind()

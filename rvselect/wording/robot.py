@@ -1,16 +1,20 @@
 """The words for what is found in a robot, its motion and its axes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
 from rvselect.mechanics.notation import figure
-from rvselect.wording.findings import Sentences
+from rvselect.mechanics.records import Finding, Notice
+from rvselect.wording.findings import Sentence, Sentences, worded
 
 MOST_NAMED = 12
 NO_DUTY = "No reducer is recommended, because the log gives this axis no duty to select on."
+NO_MASS = "No reducer is recommended, because the robot has no mass of its own beyond this axis."
 
 
 def listed(names: Sequence[str]) -> str:
-    """
+    """Returns names in quotes, as a sentence lists them.
+
     >>> listed(["a"]), listed(["a", "b", "c"])
     ("'a'", "'a', 'b' and 'c'")
     """
@@ -25,7 +29,8 @@ def position_unit(slides: bool) -> str:
 
 
 def _position_limit(joint: str, slides: bool, move: int, at: float, lower: float, upper: float) -> str:
-    unit, when = position_unit(slides), f"Move {move} takes '{joint}' to" if move else f"'{joint}' starts at"
+    unit = position_unit(slides)
+    when = f"Move {move} takes '{joint}' to" if move else f"'{joint}' starts at"
     return f"{when} {figure(at)}{unit}, outside its range of {figure(lower)} to {figure(upper)}{unit}."
 
 
@@ -43,7 +48,7 @@ def _smoothed(window_s: float, step_s: float, logged: Sequence[str], derived: Se
     return (
         f"{origin}, by a parabola fitted over {figure(window_s, 3)} s (Savitzky-Golay) at steps of "
         f"{figure(1000 * step_s, 3)} ms. A shorter pulse of acceleration is flattened.",
-        "Set the window with robot.smoothing_s.",
+        "Set the window with `robot.smoothing_s`.",
     )
 
 
@@ -57,31 +62,154 @@ def _smoothing_matters(windows_s: Sequence[float], peaks_nm: Sequence[float]) ->
     )
 
 
-_URDF: Sentences = {
-    "base_held": lambda joint, kind: (
-        f"The {kind} joint '{joint}' joins the base to the world, and is held fixed. "
-        "The loads of a base that moves, or of feet on the ground, are left out."
+def _generic_cycle(cause: str, joints: Sequence[str] = ()) -> Sentence:
+    why, hint = {
+        "no_speed": (
+            f"the URDF gives no believable speed limit for {listed(joints)}",
+            "Give `robot.envelope.speed_deg_s`.",
+        ),
+        "too_large": ("it has too many joints for one request", "Submit it as a job of the kind 'robot'."),
+        "absurd_loads": ("its loads there are beyond any machine's", "Check the units of the URDF."),
+    }[cause]
+    return (
+        f"The robot is not sized over its whole range, because {why}. This is a generic test cycle instead, in which "
+        "each joint sweeps the middle of its range at a modest speed. The real loads may be much higher.",
+        hint,
+    )
+
+
+def _linkage(joints: Sequence[str], loads_given: bool) -> Sentence:
+    start = f"This axis also drives {listed(joints)}, whose torque is added."
+    if loads_given:
+        return f"{start} Its external load is taken as the linkage's load on the bearing, and adds to the arm's own."
+    return (
+        f"{start} A linkage's bearing loads cannot be told from the URDF, so the bearing checks are unknown.",
+        "Give them as this axis's `external_load`.",
+    )
+
+
+_HOLDING_LOADS = {
+    "start_stop_torque": "a torque of {value} N·m against its limit of {limit}",
+    "moment": "a moment of {value} N·m against its limit of {limit}",
+    "thrust": "a thrust of {value} N against its limit of {limit}",
+    "radial": "a radial force of {value} N against its limit of {limit}",
+    "bearing_static": "its bearing's static safety down to {value}, where {limit} is needed",
+}
+
+
+def _cannot_hold(
+    joint: str,
+    model: str,
+    check: str,
+    value: float,
+    limit: float,
+    pose: Sequence[tuple[str, float, bool]],
+    instead: str | None,
+) -> Sentence:
+    load = _HOLDING_LOADS[check].format(value=figure(value, 3), limit=figure(limit, 3))
+    places = ", ".join(f"{name} {round(place)}{position_unit(slides)}" for name, place, slides in pose[:MOST_NAMED])
+    if len(pose) > MOST_NAMED:
+        places += " and so on"
+    remedy = f"{instead} is the first unit that would hold." if instead else "No other unit that was allowed would."
+    return (
+        f"{model} on '{joint}' cannot hold the robot still in every pose. At {places}, it has {load}. {remedy}",
+        "Size the robot over its whole range, or narrow `robot.envelope.range_deg`.",
+    )
+
+
+def _against_efforts(joints: Sequence[str], peaks_nm: Sequence[float], limits_nm: Sequence[float]) -> str:
+    rows = list(zip(joints, peaks_nm, limits_nm, strict=True))
+    shown = [f"'{joint}' ({figure(peak, 3)} against {figure(limit, 3)} N·m)" for joint, peak, limit in rows[:4]]
+    if len(rows) > len(shown):
+        shown.append(f"{len(rows) - len(shown)} more")
+    return ", ".join(shown)
+
+
+def _masses_estimated(mass_kg: float, untested: bool) -> Sentence:
+    trust = "On makers' six-axis arms, such an estimate gave the main axes 0.74 to 1.41 times their true loads."
+    if untested:
+        trust += " It is untested on a robot of fewer than five axes, as this one is."
+    return (
+        f"The links' masses are estimated from a total of {figure(mass_kg)} kg, so this is a first sizing. {trust}",
+        "Give the links' real masses before ordering.",
+    )
+
+
+def _flange_assumed(
+    moment_nm: float, change_nm: float, model: str, if_larger: str | None, if_smaller: str | None
+) -> Sentence:
+    effects = []
+    if if_larger != model:
+        effects.append(f"more would take {if_larger}" if if_larger else "with more, no unit would pass")
+    if if_smaller and if_smaller != model:
+        effects.append(f"with less, {if_smaller} would do")
+    effect = "; ".join(effects) or f"{model} would stay"
+    return (
+        "The moment on the bearing matters here, and the reducer's flange is assumed at the joint's origin. 100 mm "
+        f"along the axis would change the moment of {figure(moment_nm, 3)} N·m by up to {figure(change_nm, 3)}: {effect}.",
+        "Give this axis's `flange_offset_mm`.",
+    )
+
+
+_WHOLE_RANGE: Sentences = {
+    "cannot_hold_everywhere": _cannot_hold,
+    "cannot_reach_speed": lambda joint, model, needed_rpm, top_rpm: (
+        f"{model} on '{joint}' cannot reach the joint's speed limit. That takes {figure(needed_rpm, 3)} rpm, "
+        f"and the drive allows {figure(top_rpm, 3)}."
     ),
-    "loose_links": lambda links: f"No joint holds {listed(links)}, so that mass is left out.",
-    "no_inertial": lambda links: f"The URDF gives no mass for {listed(links)}, so the loads may be too low.",
-    "odd_inertia": lambda links: (
-        f"The inertia of {listed(links)} is not that of a solid body: it is not positive, or one principal moment "
-        "exceeds the sum of the other two. It is used as given."
+    "tour": lambda moves, moving_share, slowed_by: (
+        f"The life is from a tour of {moves} random moves with the payload, moving {figure(100 * moving_share, 3)} % of "
+        "the time. It counts on a controller that slows down wherever the joints together would load an axis more "
+        f"than one joint alone can. That made the moves {figure(round(100 * slowed_by, 1))} % longer."
     ),
-    "token_mass": lambda joints: (
-        f"The URDF has under a gram beyond {listed(joints)}. That is a placeholder, so the loads are too low."
+    "tour_capped": lambda moves, most: (
+        f"{moves} moves of the tour load an axis beyond its peak case even in {figure(most)} times their time. "
+        "They are slowed no further, and the peak checks take their loads."
     ),
-    "same_mass": lambda mass_kg, links: (
-        f"{listed(links)} have the same mass of {figure(mass_kg)} kg. Check that it is no placeholder."
+    "moving_share_unused": "The life is from the given motion, so `robot.envelope.moving_share` has no effect.",
+    "range_narrowed": lambda joint, lower_deg, upper_deg: (
+        f"The counterbalance of '{joint}' does not cover the joint's range, so only the poses from "
+        f"{figure(lower_deg)} to {figure(upper_deg)}° are searched.",
+        "Extend its table.",
     ),
-    "same_inertia": lambda inertia_kgm2: (
-        f"Every moving link has the same inertia of {figure(inertia_kgm2)} kg·m² about every axis. "
-        "That is a placeholder, and it matters most at the wrist."
+    "range_beyond_limits": lambda joint: f"The range given for '{joint}' goes beyond the URDF's limits, and is used.",
+    "travel_assumed": lambda joint, lower_mm, upper_mm: (
+        f"'{joint}' slides without limits, so its poses are searched from {figure(lower_mm)} to {figure(upper_mm)} mm."
     ),
-    "long_links": lambda joints: f"The link before {listed(joints)} is over 20 m long. A URDF is in metres, not in mm.",
-    "urdf_friction": (
-        "The friction and damping in the URDF are left out: they usually stand for the reducer's own.",
-        "Give friction outside a reducer as that axis's friction_nm.",
+    "speeds_in_radians": lambda fastest_deg_s: (
+        f"No axis is given more than {figure(fastest_deg_s, 3)}°/s. If the speeds are in rad/s, the loads are too low."
+    ),
+    "base_fixed": "The base is taken as fixed, and the links as rigid. Collisions and the floor are not modelled.",
+}
+
+_DOUBTS: Sentences = {
+    "masses_estimated": _masses_estimated,
+    "flange_assumed": _flange_assumed,
+    "no_mass_beyond": lambda joints: (
+        f"There is no mass beyond {listed(joints)}, tool and payload aside. Such an axis gets no unit, since the "
+        "smallest would pass.",
+        "Give its links their masses, or make the joint fixed.",
+    ),
+    "above_effort_limit": lambda **figures: (
+        f"The peak torque is well above the URDF's effort limit at {_against_efforts(**figures)}. "
+        "A mass or inertia may be wrong, a counterbalance missing, or the motion harder than the robot's own."
+    ),
+    "far_below_effort_limit": lambda **figures: (
+        f"The peak torque is under a tenth of the URDF's effort limit at {_against_efforts(**figures)}. "
+        "A load may not be modelled, such as a payload, a process force, or the body's weight on a leg."
+    ),
+    "inertia_too_large": lambda links, radius_m, size_m: (
+        f"The inertia of {listed(links)} gives a radius of gyration of up to {figure(radius_m, 3)} m, on a robot of "
+        f"{figure(size_m, 2)} m. It is probably not in kg·m², and is used as given."
+    ),
+    "link_outweighs_rest": lambda link, mass_kg, rest_kg: (
+        f"'{link}' has {figure(mass_kg)} kg, and all the other moving links together {figure(rest_kg)} kg. "
+        "Check its decimal point."
+    ),
+    "may_be_y_up": lambda joint: (
+        f"The first axis, '{joint}', is level, and the robot extends along y. If it was exported with y up, gravity "
+        "acts the wrong way and the loads are far too low.",
+        "Give `robot.gravity` as 0, −1, 0 for that, or as 0, 0, −1 if it really is mounted so.",
     ),
 }
 
@@ -91,11 +219,7 @@ _MOTION: Sentences = {
     "cycle_open": lambda joints: (
         f"The cycle does not end where it began, for {listed(joints)}. The way back is missing from the life and loads."
     ),
-    "generic_cycle": (
-        "No motion was given, so this is a generic test cycle: each joint sweeps the middle of its range at up to half "
-        "of its speed limit. It is not this robot's work, and may miss its hardest pose.",
-        "Edit its moves, or send a log.",
-    ),
+    "generic_cycle": _generic_cycle,
     "joints_at_zero": lambda joints: f"The motion does not name {listed(joints)}. Each stays at zero.",
     "log_by_order": lambda pairs: (
         "The log's names are not the URDF's, so they are matched by order: "
@@ -126,7 +250,7 @@ _MOTION: Sentences = {
     "log_gap": lambda gap_s, time_s: (
         f"The log has no samples for {figure(gap_s, 3)} s after {figure(time_s)} s, while the robot moves. "
         "A straight line fills the gap, so the loads there are not the robot's.",
-        "Choose a part with trace.start_s and trace.end_s.",
+        "Choose a part with `trace.start_s` and `trace.end_s`.",
     ),
     "angles_in_radians": lambda furthest_deg: (
         f"No axis goes beyond ±{figure(furthest_deg, 3)}°. If the angles are in radians, the loads are far too low."
@@ -141,14 +265,11 @@ _MOTION: Sentences = {
 }
 
 _AXES: Sentences = {
-    "linkage": lambda joints: (
-        f"This axis also drives {listed(joints)}, whose torque is added. "
-        "A linkage's bearing loads cannot be told from the URDF, so the bearing checks are unknown."
-    ),
+    "linkage": _linkage,
     "stage": lambda ratio: (
         f"A stage of ratio {figure(ratio)} lies between reducer and joint. It takes the joint's bearing loads off the "
         "reducer, so the joint needs a bearing of its own, which is not checked.",
-        "Give the pull of the belt or gear as this axis's external_load.",
+        "Give the pull of the belt or gear as this axis's `external_load`.",
     ),
     "counterbalance": lambda balanced_nm, plain_nm: (
         f"The counterbalance takes the peak torque from {figure(plain_nm)} to {figure(balanced_nm)} N·m. "
@@ -162,6 +283,13 @@ _AXES: Sentences = {
         f"The emergency torque is given as {figure(given_nm)} N·m, and braking gives {figure(braking_nm)} N·m. "
         "The larger is checked, with the larger moment, count and number of turns."
     ),
+    "two_inertias": lambda given_kgm2, model_kgm2: (
+        f"The load inertia is given as {figure(given_kgm2)} kg·m², and the robot's is {figure(model_kgm2)} kg·m². "
+        "The larger counts for the resonance and the inertia ratio. The torques are the robot's."
+    ),
+    "unit_fixed": lambda model, dropped: (
+        f"This axis's unit is fixed as {model}, so the filters on {listed(dropped)} do not hold for it."
+    ),
     "own_filters": lambda dropped: (
         f"This axis has filters of its own, so those on {listed(dropped)} do not hold for it."
     ),
@@ -173,31 +301,79 @@ _AXES: Sentences = {
     "payload_never_carried": "No move is marked as loaded, so the payload is never carried.",
     "no_payload": "No tool and no payload are given, so the robot carries only its own links.",
     "reducer_mass_unknown": lambda axes: (
-        f"No reducer mass is known for {listed(axes)}, so the axes before it carry too little."
+        f"The mass of the reducer or its motor is unknown for {listed(axes)}, so the axes before it carry too little."
     ),
     "deflection_unknown": lambda axes: (
         f"The deflection at the tool leaves out {listed(axes)}, for want of a unit or of its rigidity."
     ),
 }
 
-SENTENCES: Sentences = {**_URDF, **_MOTION, **_AXES}
+SENTENCES: Sentences = {**_WHOLE_RANGE, **_DOUBTS, **_MOTION, **_AXES}
+
+_CASES = {
+    "holding": "Holding still",
+    "stop": "Emergency stop",
+    "speed": "Top speed",
+    "tour": "Wear on the tour",
+    "motion": "The motion",
+    "limit": "A typed limit",
+}
 
 
-def summary(chosen: int, mass_kg: float | None, unfit: Sequence[str], unanswered: Sequence[str]) -> str:
+def notices(findings: Iterable[Finding]) -> list[Notice]:
+    """Puts a robot's findings into words."""
+    return worded(findings, SENTENCES)
+
+
+def case_description(case: str, moving_joint: str | None) -> str:
+    """Returns a few words for the case that decides an axis."""
+    return f"{moving_joint} accelerating" if case == "peak" else _CASES[case]
+
+
+@dataclass
+class Tally:
+    """The axes' names by their outcome."""
+
+    passing: list[str] = field(default_factory=list)
+    incomplete: dict[str, str] = field(default_factory=dict)
+    """Each with the unit that passes all the checks that are known."""
+    failing: list[str] = field(default_factory=list)
+    without_duty: list[str] = field(default_factory=list)
+    without_mass: list[str] = field(default_factory=list)
+    mass_kg: float | None = None
+    """Of the passing axes' units."""
+    has_danger: bool = False
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, (self.passing, self.incomplete, self.failing, self.without_duty, self.without_mass)))
+
+
+def summary(tally: Tally) -> str:
+    """Returns the answer for several axes in a few sentences.
+
+    >>> summary(Tally(passing=["a1"], failing=["a2"], mass_kg=61.5))
+    "1 of 2 axes has a reducer, 61.5 kg in all. No reducer passes for 'a2'."
     """
-    >>> summary(5, 61.5, ["a2"], [])
-    "5 of 6 axes have a reducer, 61.5 kg in all. No reducer passes for 'a2'."
-    """
-    count = chosen + len(unfit) + len(unanswered)
-    if chosen == count:
-        head = f"All {count} axes have a reducer" if count > 1 else "The axis has a reducer"
+    passing = len(tally.passing)
+    if not passing:
+        head = "No axis has a reducer"
+    elif passing < tally.count:
+        head = f"{passing} of {tally.count} axes {'has' if passing == 1 else 'have'} a reducer"
     else:
-        head = (
-            f"{chosen} of {count} axes {'has' if chosen == 1 else 'have'} a reducer"
-            if chosen
-            else "No axis has a reducer"
-        )
-    sentences = [head + ("." if mass_kg is None else f", {figure(mass_kg)} kg in all.")]
-    sentences += [f"No reducer passes for {listed(unfit)}."] * bool(unfit)
-    sentences += [f"There is no duty to select on for {listed(unanswered)}."] * bool(unanswered)
+        head = f"All {passing} axes have a reducer" if passing > 1 else "The axis has a reducer"
+    if tally.mass_kg is not None:
+        head += f", {figure(tally.mass_kg)} kg in all"
+    if tally.has_danger and passing:
+        head += ", but read the dangers first"
+    sentences = [f"{head}."]
+    if tally.incomplete:
+        named = [f"'{name}' ({model})" if model else f"'{name}'" for name, model in tally.incomplete.items()]
+        sentences.append(f"The result is incomplete for {', '.join(named[:MOST_NAMED])}: a check is unknown.")
+    if tally.failing:
+        sentences.append(f"No reducer passes for {listed(tally.failing)}.")
+    if tally.without_duty:
+        sentences.append(f"There is no duty to select on for {listed(tally.without_duty)}.")
+    if tally.without_mass:
+        sentences.append(f"There is no mass beyond {listed(tally.without_mass)}.")
     return " ".join(sentences)

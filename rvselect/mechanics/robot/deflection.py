@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rvselect.mechanics.records import Array
-from rvselect.mechanics.robot.dynamics import Report, body_wrenches, efforts, stretches
+from rvselect.mechanics.robot.dynamics import Report, batches, body_wrenches, efforts
 from rvselect.mechanics.robot.kinematics import body_frames
 from rvselect.mechanics.robot.loads import PLAIN, Fitting
-from rvselect.mechanics.robot.model import Robot
+from rvselect.mechanics.robot.model import Robot, States
 from rvselect.mechanics.robot.moves import Motion
 
 RAD_PER_ARCMIN = np.pi / 10800
@@ -36,31 +36,16 @@ class Deflection:
 def tool_deflection(
     robot: Robot, motion: Motion, link: str, springs: Mapping[str, Spring], report: Report = None
 ) -> Deflection:
-    """δ = −Σ (φ·z + M/Kt) × r, with φ the windup, M the moment as a vector, and r from the flange to the link's frame.
+    """Returns the largest deflection of a link's origin over a motion.
 
+    δ = −Σ (φ·z + M/Kt) × r, with φ the windup, M the moment as a vector, and r from the flange to the link's frame.
     A stage divides the windup by its ratio, and a mimic joint turns with its leader's. Source: derived here.
     """
-    tool = robot.links[link]
-    path = robot.path(tool.body)
-    sprung = [number for number in path if robot.joints[robot.bodies[number].joint].name in springs]
     worst = Deflection(0.0, 0.0, {})
-    for part in stretches(motion.time_s.size if sprung else 0, report):
-        q, v, a, loaded = motion.stretch(part)
-        wrenches, frames = body_wrenches(robot, q, v, a, loaded), body_frames(robot, q, path)
-        effort, tip = efforts(robot, wrenches), tool.frame.matrix[:, 3] @ frames[tool.body]
-        shifts: dict[str, Array] = {}
-        for number in sprung:
-            body, frame = robot.bodies[number], frames[number]
-            joint = robot.joints[body.joint]
-            spring, z = springs[joint.name], frame[:, 2]
-            torque = spring.fitting.reducer_torque(effort[body.joint], q[body.joint], v[body.joint])
-            turn = z * (body.gain / spring.fitting.ratio * np.sign(torque) * spring.windup_arcmin(np.abs(torque)))
-            if spring.moment_rigidity_nm_per_arcmin and joint.body == number:
-                mx, my = spring.fitting.flange_moment(wrenches[number])
-                turn += (frame[:, 0] * mx + frame[:, 1] * my) / spring.moment_rigidity_nm_per_arcmin
-            lever = tip - frame[:, 3] - spring.fitting.flange_offset_mm / 1000 * z
-            shift = turn if body.slides else turn[[1, 2, 0]] * lever[[2, 0, 1]] - turn[[2, 0, 1]] * lever[[1, 2, 0]]
-            shifts[joint.name] = shifts.get(joint.name, 0) - 1000 * RAD_PER_ARCMIN * shift
+    for part in batches(motion.time_s.size, report):
+        shifts = _shifts_mm(robot, motion.states(part), link, springs)
+        if not shifts:
+            break
         total = np.sum(list(shifts.values()), axis=0)
         sizes = np.sqrt((total**2).sum(axis=0))
         at = int(sizes.argmax())
@@ -68,3 +53,31 @@ def tool_deflection(
             shares = {name: float(shift[:, at] @ total[:, at] / sizes[at]) for name, shift in shifts.items()}
             worst = Deflection(float(sizes[at]), float(motion.time_s[part][at]), shares)
     return worst
+
+
+def _shifts_mm(robot: Robot, states: States, link: str, springs: Mapping[str, Spring]) -> dict[str, Array]:
+    """Returns how far each axis lets the link's origin move, as [xyz, sample], for one batch."""
+    tool = robot.links[link]
+    path = robot.path(tool.body)
+    wrenches = body_wrenches(robot, states)
+    effort = efforts(robot, wrenches)
+    frames = body_frames(robot, states.position, path)
+    tip = tool.frame.matrix[:, 3] @ frames[tool.body]
+    shifts: dict[str, Array] = {}
+    for number in path:
+        body = robot.bodies[number]
+        joint = robot.joints[body.joint]
+        spring = springs.get(joint.name)
+        if spring is None:
+            continue
+        x, y, z, origin = frames[number].swapaxes(0, 1)
+        fitting = spring.fitting
+        torque = fitting.reducer_torque(effort[body.joint], states.position[body.joint], states.speed[body.joint])
+        turn = z * (body.gain / fitting.ratio * np.sign(torque) * spring.windup_arcmin(np.abs(torque)))
+        if spring.moment_rigidity_nm_per_arcmin and joint.body == number:
+            mx, my = fitting.flange_moment(wrenches[number])
+            turn += (x * mx + y * my) / spring.moment_rigidity_nm_per_arcmin
+        lever = tip - origin - fitting.flange_offset_mm / 1000 * z
+        shift = turn if body.slides else turn[[1, 2, 0]] * lever[[2, 0, 1]] - turn[[2, 0, 1]] * lever[[1, 2, 0]]
+        shifts[joint.name] = shifts.get(joint.name, 0) - 1000 * RAD_PER_ARCMIN * shift
+    return shifts

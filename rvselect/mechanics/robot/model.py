@@ -5,12 +5,12 @@ URDF's own frames are, so that every joint turns about z or slides along it.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rvselect.mechanics.records import Array
 
@@ -20,7 +20,7 @@ BASE = -1
 
 
 def skew(vector: ArrayLike) -> Array:
-    """The matrix that takes the cross product with a vector."""
+    """Returns the matrix that takes the cross product with a vector."""
     x, y, z = np.asarray(vector).tolist()
     return np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
 
@@ -38,12 +38,13 @@ class Frame:
     @cached_property
     def matrix(self) -> Array:
         matrix = np.eye(4)
-        matrix[:3, :3], matrix[:3, 3] = self.rotation, self.origin
+        matrix[:3, :3] = self.rotation
+        matrix[:3, 3] = self.origin
         return matrix
 
 
 def mass_moments(mass_kg: float, centre: Frame, inertia_kgm2: Array | None = None) -> Array:
-    """J = ∫ [r, 1]·[r, 1]ᵀ dm, a 4 × 4 matrix, from the inertia about the centre of mass in the frame `centre`.
+    """Returns the 4 × 4 matrix J = ∫ [r, 1]·[r, 1]ᵀ dm, from the inertia about the centre of mass `centre`.
 
     It holds ∫ r·rᵀ dm = tr(I)/2 − I, the first moment and the mass. Bodies add as matrices, and a change of frame H
     gives H·J·Hᵀ. Source: derived here.
@@ -73,7 +74,7 @@ class Joint:
 
     @property
     def shown_per_si(self) -> float:
-        """Users give degrees, or mm if it slides."""
+        """The degrees in a radian, or the mm in a metre if it slides. Users give those."""
         return 1000.0 if self.slides else 180 / math.pi
 
 
@@ -92,6 +93,11 @@ class Body:
     offset: float = 0.0
     payload: Array | None = None
     """The moments of what it carries on loaded moves only."""
+
+    @property
+    def effort_row(self) -> int:
+        """The row of a wrench that the drive takes: the force along z, or the moment about it."""
+        return 2 if self.slides else 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,12 +135,23 @@ class Robot:
         return led
 
     def path(self, body: int) -> list[int]:
-        """The bodies from the base out to this one."""
+        """Returns the bodies from the base out to this one."""
         path = []
         while body != BASE:
             path.append(body)
             body = self.bodies[body].parent
         return path[::-1]
+
+    def masses_beyond(self) -> list[float]:
+        """Returns the mass in kg that each joint moves, without the payload. A leader gets its heaviest branch."""
+        beyond = [float(body.moments[3, 3]) for body in self.bodies]
+        for number, body in reversed(list(enumerate(self.bodies))):
+            if body.parent != BASE:
+                beyond[body.parent] += beyond[number]
+        moved = [0.0] * len(self.joints)
+        for body, mass_kg in zip(self.bodies, beyond, strict=True):
+            moved[body.joint] = max(moved[body.joint], mass_kg)
+        return moved
 
     def carrying(
         self,
@@ -145,7 +162,7 @@ class Robot:
         *,
         payload: bool = False,
     ) -> "Robot":
-        """With a mass in a link's frame. A payload counts only in the samples that a motion marks as loaded.
+        """Returns the robot with a mass in a link's frame. A payload counts only in samples that are loaded.
 
         The inertia is about the mass's own centre: xx, yy and zz, and optionally xy, xz and yz.
         """
@@ -154,6 +171,7 @@ class Robot:
         return self.with_moments(held.body, mass_moments(mass_kg, centre, inertia_tensor(inertia_kgm2)), payload)
 
     def with_moments(self, number: int, moments: Array, payload: bool = False) -> "Robot":
+        """Returns the robot with `mass_moments` added to a body."""
         if number == BASE:
             return self
         body = self.bodies[number]
@@ -164,23 +182,51 @@ class Robot:
         return replace(self, bodies=(*self.bodies[:number], body, *self.bodies[number + 1 :]))
 
     def with_reducer(self, joint: int, mass_kg: float) -> "Robot":
-        """With a point mass at a joint's origin, on the parent link."""
+        """Returns the robot with a point mass at a joint's origin, on the parent link."""
         body = self.bodies[self.joints[joint].body]
         return self.with_moments(body.parent, mass_moments(mass_kg, body.placement))
 
     def mounted(self, down: ArrayLike) -> "Robot":
-        """With gravity along a direction in the root link's frame."""
+        """Returns the robot with gravity along a direction in the root link's frame."""
         direction = np.asarray(down, dtype=float)
         x, y, z = (GRAVITY * direction / math.hypot(*direction)).tolist()
         return replace(self, gravity=(x, y, z))
 
 
+@dataclass(frozen=True, eq=False)
+class States:
+    """Samples of a robot's state as the algorithms take them: [joint, sample], in rad or m and seconds."""
+
+    position: Array
+    speed: Array
+    acceleration: Array
+    loaded: Array
+    """For each sample, 1 if the payload is carried and 0 if not."""
+
+    @classmethod
+    def joined(cls, parts: Sequence["States"]) -> "States":
+        """Returns the samples of several, one after another."""
+        return cls(
+            np.hstack([part.position for part in parts]),
+            np.hstack([part.speed for part in parts]),
+            np.hstack([part.acceleration for part in parts]),
+            np.hstack([part.loaded for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return int(self.position.shape[1])
+
+    def __getitem__(self, part: slice | NDArray[np.intp]) -> "States":
+        return States(self.position[:, part], self.speed[:, part], self.acceleration[:, part], self.loaded[part])
+
+
 def inertia_tensor(terms: ArrayLike) -> Array:
+    """Returns the 3 × 3 matrix of xx, yy and zz, and optionally xy, xz and yz."""
     xx, yy, zz, xy, xz, yz = [*np.asarray(terms, dtype=float).tolist(), 0.0, 0.0, 0.0][:6]
     return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
 def is_physical(inertia: Array, slack: float = 1e-3) -> bool:
-    """Whether no principal moment is negative or exceeds the sum of the other two, rounded figures allowed for."""
+    """Returns whether no principal moment is negative or exceeds the sum of the other two, up to rounding."""
     least, middle, most = np.linalg.eigvalsh(inertia).tolist()
     return least >= -1e-12 * most and most <= (least + middle) * (1 + slack)

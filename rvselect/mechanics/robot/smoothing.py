@@ -38,7 +38,7 @@ class EvenLog:
 def smooth_positions(
     time_s: ArrayLike, position: ArrayLike, speed: ArrayLike | None = None, window_s: float | None = None
 ) -> Motion:
-    """A motion from a log of [sample, joint], in rad or m. With no window given, one is chosen from the noise.
+    """Returns the motion of a log of [sample, joint], in rad or m. With no window, one is chosen from the noise.
 
     Source: [Savitzky1964], model-recalled.
 
@@ -46,7 +46,8 @@ def smooth_positions(
     >>> round(float(smooth_positions(time, 3 * time[:, None] ** 2).acceleration[50, 0]), 9)
     6.0
     """
-    time, columns = np.asarray(time_s, dtype=float), np.asarray(position, dtype=float).T
+    time = np.asarray(time_s, dtype=float)
+    columns = np.asarray(position, dtype=float).T
     step, count = even_clock(time)
     clock = time[0] + step * np.arange(count)
     logged = [None] * len(columns) if speed is None else [np.interp(clock, time, v) for v in np.asarray(speed).T]
@@ -55,8 +56,9 @@ def smooth_positions(
 
 
 def even_clock(time_s: Array) -> tuple[float, int]:
-    """The step and the number of samples that cover a log at its usual rate."""
-    steps, span = np.diff(time_s), float(time_s[-1] - time_s[0])
+    """Returns the step and the number of samples that cover a log at its usual rate."""
+    steps = np.diff(time_s)
+    span = float(time_s[-1] - time_s[0])
     if time_s.size < LEAST_SAMPLES or span <= 0:
         raise ValueError(f"A log needs {LEAST_SAMPLES} samples or more, over some time.")
     usual = steps.mean(where=steps <= PAUSE * np.quantile(steps[steps > 0], 0.9))
@@ -65,12 +67,15 @@ def even_clock(time_s: Array) -> tuple[float, int]:
 
 
 def reach_of(log: EvenLog, window_s: float) -> int:
-    """The samples to each side of a window's middle."""
+    """Returns the number of samples to each side of a window's middle."""
     return min(max(round(window_s / log.step_s / 2), LEAST_SAMPLES // 2), (log.position.shape[1] - 1) // 2)
 
 
 def quiet_reach(log: EvenLog) -> int:
-    """White noise of deviation σ leaves σ·√20 in third differences, and σ·‖w‖ behind a filter with weights w."""
+    """Returns the reach of the shortest window that leaves little noise in the acceleration.
+
+    White noise of deviation σ leaves σ·√20 in third differences, and σ·‖w‖ behind a filter with weights w.
+    """
     signals = [(q, 2) if v is None else (v, 1) for q, v in zip(log.position, log.speeds, strict=True)]
     moving = [signal for signal, q in zip(signals, log.position, strict=True) if np.ptp(q) >= STILL]
     noises = [(float(np.diff(values, 3).std()) / 20**0.5, order) for values, order in moving]
@@ -85,19 +90,25 @@ def quiet_reach(log: EvenLog) -> int:
 
 
 def smoothed(log: EvenLog, reach: int) -> Motion:
-    count, speed, acceleration = log.position.shape[1], np.zeros(log.position.shape), np.zeros(log.position.shape)
+    """Returns a log as a motion, with speeds and accelerations fitted over `reach` samples to each side."""
+    count = log.position.shape[1]
+    speed = np.zeros(log.position.shape)
+    acceleration = np.zeros(log.position.shape)
     for joint, (position, logged) in enumerate(zip(log.position, log.speeds, strict=True)):
         if np.ptp(position) < STILL:
             continue
-        speed[joint] = _derivative(position, 1, reach, log.step_s) if logged is None else logged
-        signal, order = (position, 2) if logged is None else (logged, 1)
-        acceleration[joint] = _derivative(signal, order, reach, log.step_s)
+        if logged is None:
+            speed[joint] = _derivative(position, 1, reach, log.step_s)
+            acceleration[joint] = _derivative(position, 2, reach, log.step_s)
+        else:
+            speed[joint] = logged
+            acceleration[joint] = _derivative(logged, 1, reach, log.step_s)
     time: Array = np.arange(count, dtype=np.float64) * log.step_s
     return Motion(time, log.position.T, speed.T, acceleration.T, np.ones(count, bool))
 
 
 def contradicts(position: Array, speed: Array, step_s: float) -> bool:
-    """Whether a logged speed is something other than its position's slope: empty, unsigned or in another unit."""
+    """Returns whether a logged speed is not its position's slope: empty, unsigned or in another unit."""
     if np.ptp(position) < STILL:
         return False
     reach = min(max(round(WINDOWS_S[2] / step_s / 2), 1), (position.size - 1) // 2)
@@ -107,7 +118,7 @@ def contradicts(position: Array, speed: Array, step_s: float) -> bool:
 
 
 def _weights(reach: int, order: int) -> Array:
-    """Of the first or second differences within a window, in the fitted parabola's slope or curvature."""
+    """Returns the weights of the first or second differences within a window, in the fitted parabola's slope or curvature."""
     if order == 1:
         weights = (reach + 0.5) ** 2 - (np.arange(-reach, reach) + 0.5) ** 2
     else:
@@ -121,7 +132,7 @@ def _derivative(values: Array, order: int, reach: int, step_s: float) -> Array:
 
 
 def _mean(values: Array, weights: Array, reach: int, count: int) -> Array:
-    """Near an end, the window is that of the nearest sample which has a whole one."""
+    """Returns a weighted moving mean. Near an end, it is that of the nearest sample which has a whole window."""
     if weights.size > 256:
         size = 1 << values.size.bit_length()
         whole = np.fft.irfft(np.fft.rfft(values, size) * np.fft.rfft(weights, size))[weights.size - 1 : values.size]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rvselect.mechanics.robot import forward_kinematics, mass_diagonal, newton_euler
-from rvselect.mechanics.robot.dynamics import STRETCH
+from rvselect.mechanics.robot.dynamics import BATCH
 from tests.support.robots import joint, link, pinocchio, random_tree, read, urdf
 
 G = 9.80665
@@ -19,7 +19,7 @@ def test_a_two_link_arm_agrees_with_lagranges_equations():
         joint("elbow", "upper", "fore", xyz=(l1, 0, 0), axis=(0, 0, 1)),
     )
     robot = read(text).robot.mounted([0, -1, 0])
-    q, v, a = np.random.default_rng(1).uniform(-3, 3, (3, 2 * STRETCH + 7, 2))
+    q, v, a = np.random.default_rng(1).uniform(-3, 3, (3, 2 * BATCH + 7, 2))
     (q1, q2), (v1, v2), (a1, a2) = q.T, v.T, a.T
     m22 = i2 + m2 * c2**2
     m12 = m22 + m2 * l1 * c2 * np.cos(q2)
