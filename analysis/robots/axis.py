@@ -140,7 +140,7 @@ class LoadedAxis:
         }
 
     def findings(self, unbalanced_nm: float | None = None) -> Iterator[Finding]:
-        """Yields what the axis's fitting and own fields call for. `unbalanced_nm` is its peak with no counterbalance."""
+        """Yields findings on the axis's own fields. `unbalanced_nm` is its peak with no counterbalance."""
         robot = self.arm.robot
         fields = self.arm.fields(self.joint)
         if self.fitting.stage:
@@ -166,7 +166,7 @@ class LoadedAxis:
 
 
 def bearing_loads_known(arm: Arm, joint: int) -> bool:
-    """Returns False for an axis that leads a linkage, unless the user gives the linkage's loads or a stage takes them."""
+    """Returns False for a linkage's leader, unless the user gives the linkage's loads or a stage takes them."""
     if joint not in arm.robot.followers or arm.fittings[arm.name(joint)].stage:
         return True
     return "external_load" in arm.fields(joint)

@@ -15,7 +15,7 @@ from rvselect.mechanics.robot import Robot, WorstLoads
 from rvselect.mechanics.robot.loads import AXIAL, MOMENT, RADIAL, RPM, TORQUE
 from rvselect.mechanics.selection import Catalog, Request
 from rvselect.mechanics.selection.assessment import Assessment, assess
-from rvselect.mechanics.selection.headroom import unit_named
+from rvselect.mechanics.selection.filters import number_of
 from rvselect.wording.robot import case_description
 
 LOADS: tuple[Load, ...] = ("torque", "moment", "axial", "radial")
@@ -103,7 +103,7 @@ def check_holding(axis: LoadedAxis, worst: WorstLoads, unit: CandidateData | Non
     )
     assessment = assess(at_rest, catalog)
     used = utilisations(assessment, list(HOLDING_CHECKS))
-    row = unit_named(catalog, unit["model"])
+    row = number_of(catalog, unit["model"])
     check = list(HOLDING_CHECKS)[int(np.nan_to_num(used[:, row]).argmax())]
     figures["worst"] = LOADS[HOLDING_CHECKS[check]]
     if not (used[:, row] > FULL).any():

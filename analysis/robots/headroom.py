@@ -18,7 +18,7 @@ from rvselect.errors import InputError
 from rvselect.mechanics.robot import Robot, axis_loads, sample_moves, whole_range
 from rvselect.mechanics.robot.range_loads import Shortcut
 from rvselect.mechanics.selection import Request
-from rvselect.mechanics.selection.headroom import unit_named
+from rvselect.mechanics.selection.filters import number_of
 from rvselect.wording.robot import NO_MASS, notices
 
 
@@ -27,7 +27,7 @@ def robot_headroom(data: Any, file: IO[bytes] | None, urdf: IO[bytes] | None) ->
     valid, urdf = robot_request(data, urdf, RobotHeadroomSerializer)
     request = cast(RobotHeadroomRequest, valid)
     catalog = current_catalog()
-    unit_named(catalog, request["model"])
+    number_of(catalog, request["model"])
     arm = build_arm(request, urdf, file, FOR_HEADROOM)
     name = request["axis"]
     if name not in arm.fittings:

@@ -209,7 +209,7 @@ class MotionFacts(TypedDict, total=False):
     start_deg: list[float]
     moves: list[MoveRequest]
     log_names: dict[str, str]
-    log_columns: dict[str, str]
+    columns: dict[str, str]
     window: dict[str, float]
     smoothing_s: float
     cycle_s: float

@@ -35,7 +35,7 @@ from rvselect.mechanics.robot.smoothing import smoothed
 from rvselect.mechanics.robot.tour import MOST_STRETCH
 from rvselect.mechanics.selection import Catalog, Cycle
 from rvselect.mechanics.selection.duty import thin
-from rvselect.mechanics.selection.formulas import unit_windup_arcmin
+from rvselect.mechanics.selection.formulas import reducer_windup_arcmin
 from rvselect.wording.robot import NO_MASS, notices
 
 SMOOTHING_MATTERS = 0.1
@@ -416,7 +416,7 @@ def _spring(axis: SizedAxis, catalog: Catalog) -> Spring | None:
         return None
     row = catalog.row_of[axis.unit["model"]]
     ratings = {name: math.nan if row.get(name) is None else row[name] for name in catalog.columns}
-    windup = partial(unit_windup_arcmin, ratings=ratings)
+    windup = partial(reducer_windup_arcmin, ratings=ratings)
     rigidity = None if axis.loaded.fitting.stage else ratings["moment_rigidity_nm_per_arcmin"]
     if np.isnan(windup(axis.selection.answer["duty"]["peak_torque_nm"]) + (rigidity or 0)):
         return None

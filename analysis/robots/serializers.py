@@ -275,7 +275,7 @@ class SharedSerializer(SelectionSerializer):
         if typed := [name for name in DUTY_FIELDS if name in data]:
             raise serializers.ValidationError({typed[0]: ["Here the duty comes from the log or the robot's motion."]})
         if misplaced := [name for name in FITTING_FIELDS if name in data and name not in self.fields]:
-            raise serializers.ValidationError({misplaced[0]: ["This holds for one axis. Give it under `axes`."]})
+            raise serializers.ValidationError({misplaced[0]: ["This holds for one axis. Give it under axes."]})
         super().refuse_unknown(data)
 
 
@@ -379,5 +379,5 @@ def axis_fields(request: AxesRequest, name: str) -> RequestData:
 
 @cache
 def _serializer(kind: type[SharedSerializer]) -> SharedSerializer:
-    """Returns the one instance of a serializer. Building its fields costs more than a selection, and it has no state."""
+    """Returns the one instance of a serializer. It has no state, and is costly to build."""
     return kind()

@@ -50,7 +50,7 @@ class Budget:
 
     @property
     def _most_joints(self) -> int:
-        """Adding the reducers' masses sizes the robot about four times, which a request pays for with half the joints."""
+        """Half as many in a request that adds the reducers' masses, which sizes the robot about four times."""
         most = WHOLE_RANGE_JOINTS.get(self.most, 0)
         return most // 2 if self.rounds > 1 and self.most == AT_ONCE else most
 

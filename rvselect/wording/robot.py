@@ -39,19 +39,6 @@ def _speed_limit(joint: str, slides: bool, move: int, speed: float, limit: float
     return f"Move {move} drives '{joint}' at {figure(speed)}{unit}/s, above its limit of {figure(limit)}{unit}/s."
 
 
-def _smoothed(window_s: float, step_s: float, logged: Sequence[str], derived: Sequence[str]) -> tuple[str, str]:
-    if not derived:
-        origin = "Speeds are as logged, and accelerations are their slope"
-    else:
-        origin = "Speeds and accelerations come from the positions"
-        origin += f" (the speeds of {listed(logged)} are as logged)" if logged else ""
-    return (
-        f"{origin}, by a parabola fitted over {figure(window_s, 3)} s (Savitzky-Golay) at steps of "
-        f"{figure(1000 * step_s, 3)} ms. A shorter pulse of acceleration is flattened.",
-        "Set the window with `robot.smoothing_s`.",
-    )
-
-
 def _smoothing_matters(windows_s: Sequence[float], peaks_nm: Sequence[float]) -> str:
     used, *others = dict.fromkeys(
         f"{figure(peak)} N·m over {figure(window, 3)} s" for window, peak in zip(windows_s, peaks_nm, strict=True)
@@ -145,8 +132,9 @@ def _flange_assumed(
         effects.append(f"with less, {if_smaller} would do")
     effect = "; ".join(effects) or f"{model} would stay"
     return (
-        "The moment on the bearing matters here, and the reducer's flange is assumed at the joint's origin. 100 mm "
-        f"along the axis would change the moment of {figure(moment_nm, 3)} N·m by up to {figure(change_nm, 3)}: {effect}.",
+        "The moment on the bearing matters here, and the reducer's flange is assumed at the joint's origin. "
+        f"100 mm along the axis would change the moment of {figure(moment_nm, 3)} N·m by up to "
+        f"{figure(change_nm, 3)}: {effect}.",
         "Give this axis's `flange_offset_mm`.",
     )
 
@@ -158,8 +146,8 @@ _WHOLE_RANGE: Sentences = {
         f"and the drive allows {figure(top_rpm, 3)}."
     ),
     "tour": lambda moves, moving_share, slowed_by: (
-        f"The life is from a tour of {moves} random moves with the payload, moving {figure(100 * moving_share, 3)} % of "
-        "the time. It counts on a controller that slows down wherever the joints together would load an axis more "
+        f"The life is from a tour of {moves} random moves with the payload, moving {figure(100 * moving_share, 3)} % "
+        "of the time. It counts on a controller that slows down wherever the joints together would load an axis more "
         f"than one joint alone can. That made the moves {figure(round(100 * slowed_by, 1))} % longer."
     ),
     "tour_capped": lambda moves, most: (
@@ -180,6 +168,20 @@ _WHOLE_RANGE: Sentences = {
         f"No axis is given more than {figure(fastest_deg_s, 3)}°/s. If the speeds are in rad/s, the loads are too low."
     ),
     "base_fixed": "The base is taken as fixed, and the links as rigid. Collisions and the floor are not modelled.",
+}
+
+_ALLOWANCES: Sentences = {
+    "diagram_basis": (
+        "Each mass is the largest that passes the peak checks over the whole range. The payload's own inertia grows "
+        "with its mass, and the tool stays on. The life is not part of it, and is shorter with more payload."
+    ),
+    "no_payload_allowed": "The units fail a peak check over the whole range even with no payload.",
+    "no_safe_limits": "The units fail a check however slowly the robot moves, so no limits are safe.",
+    "not_rated": lambda axes: (
+        f"There is no unit for {listed(axes)}, so nothing here is checked against it.",
+        "Fix one with that axis's `model`.",
+    ),
+    "checks_left_out": lambda axes: f"A check of {listed(axes)} is unknown, and these figures leave it out.",
 }
 
 _DOUBTS: Sentences = {
@@ -221,42 +223,9 @@ _MOTION: Sentences = {
     ),
     "generic_cycle": _generic_cycle,
     "joints_at_zero": lambda joints: f"The motion does not name {listed(joints)}. Each stays at zero.",
-    "log_by_order": lambda pairs: (
-        "The log's names are not the URDF's, so they are matched by order: "
-        + ", ".join(f"'{logged}' as '{joint}'" for logged, joint in pairs[:MOST_NAMED])
-        + (", and so on." if len(pairs) > MOST_NAMED else ".")
-    ),
-    "log_unused": lambda names: f"In the log, {listed(names)} is no driven joint of the URDF, and is left out.",
-    "log_range": lambda joints: (
-        f"The log takes {listed(joints)} outside the URDF's range. Check the unit, the zero and the direction."
-    ),
-    "log_rail_unit": lambda joint, travel_mm: (
-        f"The log gives no length unit for '{joint}', which slides. It is read in SI units, as a travel of "
-        f"{figure(travel_mm)} mm.",
-        "If that is wrong, put mm or m into its column's heading.",
-    ),
-    "log_speed_ignored": lambda joints: (
-        f"The logged speed of {listed(joints)} contradicts the position, so the position's slope is used instead."
-    ),
-    "log_coarse": lambda step_s: (
-        f"The log has only {figure(1 / step_s, 3)} samples a second, which flattens ramps: the peaks may be too low.",
-        "Log at 50 Hz or more.",
-    ),
-    "log_partial": lambda share, joint: (
-        f"Only {figure(100 * share, 2)} % of the log has every joint, and the rest is left out with its loads. "
-        f"'{joint}' is recorded for the shortest time.",
-        "Record all joints throughout, or leave out one that does not matter.",
-    ),
-    "log_gap": lambda gap_s, time_s: (
-        f"The log has no samples for {figure(gap_s, 3)} s after {figure(time_s)} s, while the robot moves. "
-        "A straight line fills the gap, so the loads there are not the robot's.",
-        "Choose a part with `trace.start_s` and `trace.end_s`.",
-    ),
     "angles_in_radians": lambda furthest_deg: (
         f"No axis goes beyond ±{figure(furthest_deg, 3)}°. If the angles are in radians, the loads are far too low."
     ),
-    "log_payload": "A log does not say when the payload is held, so it is carried throughout.",
-    "smoothed": _smoothed,
     "smoothing_matters": _smoothing_matters,
     "logged_torque_higher": lambda logged_nm, model_nm: (
         f"The logged torque peaks at {figure(logged_nm)} N·m, and the model's at only {figure(model_nm)} N·m. The "
@@ -308,7 +277,7 @@ _AXES: Sentences = {
     ),
 }
 
-SENTENCES: Sentences = {**_WHOLE_RANGE, **_DOUBTS, **_MOTION, **_AXES}
+SENTENCES: Sentences = {**_WHOLE_RANGE, **_ALLOWANCES, **_DOUBTS, **_MOTION, **_AXES}
 
 _CASES = {
     "holding": "Holding still",

@@ -1,4 +1,4 @@
-"""From a robot and its motion, or its whole range, to the loads on every axis. docs/robots.md has the method and an example."""
+"""The loads on every axis of a robot, in a motion or over its whole range. docs/robots.md has the method."""
 
 from rvselect.mechanics.robot.dynamics import JointForces, mass_diagonal, newton_euler
 from rvselect.mechanics.robot.envelope import Envelope, WorstLoads, holding_loads, peak_loads

@@ -14,7 +14,7 @@ ABOVE_EFFORT = 1.25
 BELOW_EFFORT = 0.1
 """A peak torque outside these shares of the URDF's effort limit gets a finding."""
 OUTWEIGHS = 3.0
-"""A link past the first that has this many times the mass of all other moving links may have a slipped decimal point."""
+"""A link past the first that outweighs all other moving links this many times may have a slipped decimal point."""
 LEAST_LINKS_COMPARED = 4
 FASTEST = {False: 60.0, True: 20.0}
 """By whether a joint slides: a speed limit above this, in rad/s or m/s, is a placeholder."""

@@ -64,7 +64,7 @@ class Shortcut:
     poses: Array
     """Where to search from, as [joint, pose]."""
     moves: Index | None = None
-    """The only moves of the tour that are made. The peaks then hold, but not the means."""
+    """The only moves of the tour that are made. The peak loads then hold, but not the means or the inertias."""
 
 
 def whole_range(
@@ -92,7 +92,9 @@ def whole_range(
     thoroughness = QUICK if shortcut else THOROUGH
     known_poses = shortcut.poses if shortcut else None
     at_rest, moving, *stopping = search.peaks(cases, thoroughness, known_poses, report_between(report, 0, 0.6))
-    inertias = search.largest_inertias(moving.states.position, thoroughness)
+    inertias = np.zeros(len(robot.joints))
+    if shortcut is None or shortcut.moves is None:
+        inertias = search.largest_inertias(moving.states.position, thoroughness)
 
     tour = None
     if motion is None:

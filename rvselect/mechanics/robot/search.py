@@ -51,6 +51,8 @@ class Thoroughness:
 
 
 THOROUGH = Thoroughness(samples=8192, rounds=((24, 0), (4, 20), (4, 16), (2, 8)), steps=12)
+EXHAUSTIVE = Thoroughness(samples=16384, rounds=((48, 0), (4, 36), (4, 36), (4, 36), (2, 8)), steps=14)
+"""For all joints moving at once, where the speeds and accelerations are searched too."""
 AT_REST = Thoroughness(samples=2048, rounds=((14, 0), (2, 8)), steps=12)
 """Enough for holding, whose loads have few peaks."""
 QUICK = Thoroughness(samples=0, rounds=((3, 0),), steps=12)

@@ -67,7 +67,7 @@ def even_clock(time_s: Array) -> tuple[float, int]:
 
 
 def reach_of(log: EvenLog, window_s: float) -> int:
-    """Returns the number of samples to each side of a window's middle."""
+    """Returns the samples to each side of a window's middle."""
     return min(max(round(window_s / log.step_s / 2), LEAST_SAMPLES // 2), (log.position.shape[1] - 1) // 2)
 
 

@@ -34,7 +34,8 @@ def by_name(answer):
 
 
 def codes(answer):
-    return {finding["code"] for finding in answer["findings"]}
+    """Without the note on the fixed base, which every robot has."""
+    return {finding["code"] for finding in answer["findings"]} - {"base_fixed"}
 
 
 def checks(axis):

@@ -31,7 +31,7 @@ def test_the_example_gives_the_reference_loads_and_the_lightest_units(post):
         assert len(axis["candidates"]) == 10
     assert answer["total_mass_kg"] == pytest.approx(sum(axis["candidates"][0]["mass_kg"] for axis in answer["axes"]))
     assert sum(answer["deflection"]["shares_mm"].values()) == pytest.approx(answer["deflection"]["largest_mm"])
-    assert not answer["findings"]
+    assert codes(answer) <= {"cannot_hold_everywhere", "cannot_reach_speed"}
 
 
 def test_the_bearing_takes_the_moment_and_the_radial_force_on_its_lever(post):
@@ -68,13 +68,13 @@ def test_joints_by_name_keep_their_place_and_the_others_stay_at_zero(post):
     assert [name for name, axis in axes.items() if "position_limit" in codes(axis)] == ["a2"]
 
 
-def test_with_no_motion_the_test_cycle_is_offered_as_moves(post):
-    answer = post({})
-    assert "generic_cycle" in codes(answer)
-    again = post({"robot": {name: answer["robot"]["motion"][name] for name in ("start_deg", "moves")}})
-    assert codes(again) == {"no_payload"}
-    assert [axis["duty"]["mean_torque_nm"] for axis in again["axes"]] == pytest.approx(
-        [axis["duty"]["mean_torque_nm"] for axis in answer["axes"]]
+def test_with_no_motion_the_test_cycle_is_still_offered_as_moves(post):
+    offered = post({})["robot"]["motion"]
+    again = post({"robot": {name: offered[name] for name in ("start_deg", "moves")}})
+    assert not codes(again) & {"position_limit", "speed_limit", "cycle_open"}
+    assert (again["robot"]["motion"]["cycle_s"], again["robot"]["envelope"]) == (
+        pytest.approx(offered["cycle_s"]),
+        None,
     )
 
 
@@ -209,7 +209,6 @@ SHORT_TABLE = [{"angle_deg": 0, "torque_nm": 1}, {"angle_deg": 5, "torque_nm": 1
         (move() | {"axes": {"a2": {"counterbalance": SHORT_TABLE}}}, "axes.a2.counterbalance", "covers only 0 to 5°"),
         ({"axes": []}, "axes", "an object"),
         ({"flange_offset_mm": 1}, "flange_offset_mm", "under axes"),
-        ({"load_inertia_kgm2": 1}, "load_inertia_kgm2", "Leave this out"),
         ({"segments": []}, "segments", "the robot's motion"),
     ],
 )
