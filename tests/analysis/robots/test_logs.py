@@ -106,19 +106,31 @@ def test_a_field_that_the_log_has_no_use_for_is_named(post):
     assert [message.partition(" has")[0] for message in unused] == ["Torque unit", "Sheet", "Topic"]
 
 
-def test_a_damaged_log_gives_an_answer_or_a_clear_error(api):
-    chance, statuses = random.Random(3), set()
+def test_a_damaged_log_gives_its_loads_a_warning_or_a_clear_error(api):
+    chance = random.Random(3)
     rows = [line.split(",") for line in swing_log(**{"lift speed [rad/s]": PACE}).splitlines()[:40]]
     odd = ["", "0", "nan", "inf", "-1e300", "1e-320", "1e9", "x", "1,2", "\n", "lift position [mm]"]
+    quiet_peaks = []
+    refusals = 0
     for _ in range(60):
         damaged = [list(row) for row in rows[: chance.choice([3, 6, 40, 40])]]
         for _ in range(chance.choice([1, 1, 3])):
             chance.choice(damaged)[chance.randrange(3)] = chance.choice(odd)
         log = "\n".join(map(",".join, damaged))
         response = api.post("/api/v1/select/axes/", parts({"limit": 1}, beam(), log), format="multipart")
-        statuses.add(response.status_code)
-        assert " nan " not in json.dumps(response.json().get("warnings")).lower()
-    assert statuses == {200, 400}
+        answer = response.json()
+        if response.status_code == 400:
+            assert answer["errors"][0]["field"].startswith(("file", "trace."))
+            refusals += 1
+            continue
+        (axis,) = answer["axes"]
+        assert " nan " not in json.dumps(answer["warnings"]).lower()
+        is_quiet = codes(answer) <= {"smoothed", "no_payload"} and "smoothing_matters" not in codes(axis)
+        if is_quiet and len(damaged) == 40:
+            quiet_peaks.append(axis["duty"]["peak_torque_nm"])
+    assert refusals > 10
+    assert len(quiet_peaks) > 1
+    assert quiet_peaks == pytest.approx([np.abs(TORQUE[:39]).max()] * len(quiet_peaks), rel=0.05)
 
 
 @pytest.mark.parametrize(("unit", "size"), [("mm", 1000), ("m", 1), ("rad", 1)])
