@@ -73,9 +73,9 @@ def _left(parts: Iterable[Part], in_row: bool = False) -> Iterator[tuple[Part, b
     for part in parts:
         if not has_own(part):
             if any(inner.from_example for inner in part.inputs):
-                yield part, in_row or part.field.required
+                yield part, in_row or part.required
         elif isinstance(part, Group):
-            yield from _left(part.fields.values(), in_row or part.path.endswith("]"))
+            yield from _left(part.counted.values(), in_row or part.path.endswith("]"))
         elif isinstance(part, Rows):
             # A product's own rows stay with it, or one product would lose a body that the next keeps.
             inner = _left(part.rows, in_row)

@@ -36,6 +36,7 @@ class Part:
         self.id = "field-" + re.sub(r"\W+", "-", path).strip("-")
         self.label = str(field.label or "")
         self.help = str(field.help_text or "")
+        self.required = field.required
         self.advanced = bool(field.style.get("advanced"))
         self.errors: list[str] = []
         self.default = _fixed_default(field) if default is empty else default

@@ -48,6 +48,11 @@ class Group(Part):
         }
 
     @property
+    def counted(self) -> dict[str, Part]:
+        """The parts that go into the request. A subclass may switch some off."""
+        return self.fields
+
+    @property
     def columns(self) -> list[Part]:
         """The columns of one table, if every part is a group of the same few inputs, as tolerance bands are."""
         groups = [part for part in self.fields.values() if isinstance(part, Group)]
@@ -107,7 +112,7 @@ class Group(Part):
             part.read(posted, f"{name}.{key}".lstrip("."))
 
     def value(self) -> Any:
-        values = {name: part.value() for name, part in self.fields.items()}
+        values = {name: part.value() for name, part in self.counted.items()}
         given = {name: value for name, value in values.items() if value is not empty}
         if not given:
             return empty
@@ -117,7 +122,7 @@ class Group(Part):
 
     def walk(self) -> Iterator[Part]:
         yield self
-        for part in self.fields.values():
+        for part in self.counted.values():
             yield from part.walk()
 
 

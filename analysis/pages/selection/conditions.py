@@ -1,6 +1,6 @@
 """The conditions that go with any duty, on the Select page and a robot's: limits, the application and the motor."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from django.http import QueryDict
@@ -12,14 +12,14 @@ from analysis.handover import LeftBehind
 from analysis.pages.form_inputs import Choices, Input, Part
 from analysis.pages.form_parts import Fold, Group
 from analysis.pages.forms import FillButton, Form
-from analysis.selection.serializers import MotorSerializer
+from analysis.selection.serializers import NEEDED_MOTOR_FIELDS, TYPED_MOTOR_FIELDS, MotorSerializer
 from analysis.selection.service import current_catalog
 from rvselect.errors import InputError
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.selection.families import FAMILIES
 
 SECTIONS = {
-    "application": ("min_frequency_hz", "load_inertia_kgm2"),
+    "application": ("min_margin", "min_frequency_hz", "load_inertia_kgm2"),
     "load": ("external_load", "max_tilt_arcmin"),
     "bearing": ("bearing_load_factor", "min_static_safety"),
     "stop": ("emergency_stop",),
@@ -54,21 +54,13 @@ APPLICATIONS = (
 )
 """Our own suggestions, from no standard and no maker."""
 
-TYPED_FIGURES = (
-    "max_speed_rpm",
-    "rated_speed_rpm",
-    "peak_torque_nm",
-    "rated_torque_nm",
-    "stall_torque_nm",
-    "brake_torque_nm",
-    "inertia_kgm2",
-)
-FIELDS_OF_WAY = {
+FIELDS_OF_WAY: dict[str, tuple[str, ...]] = {
     "search": ("search",),
     "model": ("model", "peak_curve"),
-    "typed": (*TYPED_FIGURES, "peak_curve"),
+    "typed": (*TYPED_MOTOR_FIELDS, "peak_curve"),
 }
 """The fields of a motor that only some ways of giving it use."""
+_OF_SOME_WAYS = {name for names in FIELDS_OF_WAY.values() for name in names}
 
 
 class Motor(Group):
@@ -80,6 +72,15 @@ class Motor(Group):
         vars(self).update(vars(group))
         self.way = "none"
         self.is_for_one_axis = self.path != "motor"
+        for name in NEEDED_MOTOR_FIELDS:
+            self.fields[name].required = True
+
+    @property
+    def counted(self) -> dict[str, Part]:
+        if self.way == "none":
+            return {name: part for name, part in self.fields.items() if part.path in SHOWN_ELSEWHERE}
+        unused = _OF_SOME_WAYS - set(FIELDS_OF_WAY[self.way])
+        return {name: part for name, part in self.fields.items() if name not in unused}
 
     @property
     def ways(self) -> dict[str, str]:
@@ -88,7 +89,7 @@ class Motor(Group):
 
     @property
     def figures(self) -> list[Part]:
-        return [self.fields[name] for name in TYPED_FIGURES if name in self.fields]
+        return [self.fields[name] for name in TYPED_MOTOR_FIELDS]
 
     @property
     def shared(self) -> Fold:
@@ -101,36 +102,35 @@ class Motor(Group):
 
     @property
     def _of_any_way(self) -> list[Part]:
-        own = {name for names in FIELDS_OF_WAY.values() for name in names}
-        return [part for name, part in self.fields.items() if name not in own and part.path not in SHOWN_ELSEWHERE]
+        parts = [part for name, part in self.fields.items() if name not in _OF_SOME_WAYS]
+        return [part for part in parts if part.path not in SHOWN_ELSEWHERE]
 
     def show(self, value: Any) -> None:
         super().show(value)
-        self.way = _way_of(value)
+        self.way = _way_of(value if isinstance(value, Mapping) else ())
 
     def read(self, posted: QueryDict, name: str) -> None:
         super().read(posted, name)
         way = posted.get(f"{name}.way")
-        self.way = str(way) if way in self.ways else _way_of(super().value())
-        # An example's motor that was left out takes its way along.
-        if self.way == "typed" and not any(f"{name}.{figure}" in posted for figure in TYPED_FIGURES):
-            self.way = "none"
+        if way not in self.ways:
+            way = _way_of([key for key, part in self.fields.items() if part.value() is not empty])
+        # When an example's motor is left out, its figures are not sent at all.
+        is_left_out = way == "typed" and not any(f"{name}.{needed}" in posted for needed in NEEDED_MOTOR_FIELDS)
+        self.way = "none" if is_left_out else str(way)
 
     def value(self) -> Any:
         if self.way == "none":
             return empty
         given = super().value()
-        unused = {name for names in FIELDS_OF_WAY.values() for name in names} - set(FIELDS_OF_WAY[self.way])
-        motor = {} if given is empty else {name: value for name, value in given.items() if name not in unused}
-        needed = {"search": {"search": {}}, "model": {"model": ""}}
-        return needed.get(self.way, {}) | motor
+        blank_motors = {"search": {"search": {}}, "model": {"model": ""}, "typed": {}}
+        return blank_motors[self.way] | ({} if given is empty else given)
 
 
-def _way_of(motor: Any) -> str:
-    """Returns how a request's `motor` is given."""
-    if not isinstance(motor, Mapping) or not motor.keys() - {"max_inertia_ratio"}:
+def _way_of(names: Collection[str]) -> str:
+    """Returns how a motor is given, from the names of the fields that it has."""
+    if not set(names) - {"max_inertia_ratio"}:
         return "none"
-    return next((way for way in ("search", "model") if way in motor), "typed")
+    return next((way for way in ("search", "model") if way in names), "typed")
 
 
 class ConditionsForm(Form):
@@ -156,7 +156,7 @@ class ConditionsForm(Form):
         sections: dict[str, list[Part]] = {section: [] for section in SECTIONS}
         for section, names in SECTIONS.items():
             for part in (self.fields[name] for name in names if name in self.fields):
-                for inner in part.fields.values() if isinstance(part, Group) else [part]:
+                for inner in part.counted.values() if isinstance(part, Group) else [part]:
                     sections[SHOWN_ELSEWHERE.get(inner.path, section)].append(inner)
         return {section: Fold(parts) for section, parts in sections.items()}
 
@@ -198,10 +198,11 @@ def _values_of(column: str, rows: Iterable[Mapping[str, Any]]) -> list[tuple[str
 
 def _suggest_models(motor: Group) -> None:
     """Lets the field for a motor's model offer the catalog's as the user types."""
-    model = motor.fields.get("model")
-    if isinstance(model, Input):
-        model.suggestions = [
-            (row["model"], f"{row['maker']}, {figure(row['rated_torque_nm'])} N·m rated")
-            for row in current_catalog().motor_rows
-            if not row["retired"]
-        ]
+    model = motor.fields["model"]
+    assert isinstance(model, Input)
+    model.help = "Type a part of its name, and pick it from the list."
+    model.suggestions = [
+        (row["model"], f"{row['maker']}, {figure(row['rated_torque_nm'])} N·m rated")
+        for row in current_catalog().motor_rows
+        if not row["retired"]
+    ]

@@ -23,13 +23,15 @@ from analysis.pages.forms import (
     show_as_typed,
     store_form_and_sign_in,
 )
+from analysis.pages.log_reading import pending_reading
 from analysis.pages.selection.file_step import FileStep, file_step
 from analysis.pages.selection.form import MOTOR_SIDE, WAYS, SelectForm, select_serializer
 from analysis.pages.selection.handovers import to_new_file
 from analysis.pages.selection.mix import with_product_change
 from analysis.pages.selection.pasted import pasted_segments
 from analysis.pages.selection.state import EXAMPLES, FormState, opened_state, posted_state, state_from
-from analysis.selection import drafts, profiles
+from analysis.saved import drafts
+from analysis.selection import profiles
 from analysis.selection.serializers import MOST_CANDIDATES
 from rvselect.api.labels import with_labels
 from rvselect.api.throttles import limit_anonymous_selections
@@ -73,7 +75,7 @@ def select_page(
     """Renders the form, with its file read as the form describes it, and with the error that refused it, if any."""
     form = state.form
     show_as_typed(request, form)
-    step = _read_file(state) if state.file else None
+    step = _read_file(request, state) if state.file else None
     if error:
         form.add_errors(error)
         form.retry_at = request.path
@@ -119,11 +121,14 @@ def _submit(request: HttpRequest, state: FormState) -> HttpResponse:
     upload = None
     if form.way == "trace":
         holder = state.require_file()
+        with profiles.open_file(holder) as file:
+            is_waiting = _must_wait(request, state, file)
+        if is_waiting:
+            return select_page(request, state)
         if isinstance(holder, Profile):
-            with profiles.open_file(holder) as file:
-                state.upload = drafts.keep_upload(request, file, holder.file_name)
+            state.upload = drafts.copy_to_upload(request, holder)
         upload = state.upload
-    draft = drafts.make_draft(request, form.data, upload, state.profile)
+    draft = drafts.make_draft(request, form.data, upload, state.profile, state.opened_as)
     report_conversions(request, [form.fields[form.way], *form.conditions])
     report_left_behind(request, state.unused)
     return redirect_page(request, reverse("draft", args=[draft.pk]))
@@ -135,7 +140,8 @@ def _list_all(request: HttpRequest) -> HttpResponse:
     if draft is None:
         raise Http404
     try:
-        draft = drafts.make_draft(request, draft.request | {"limit": MOST_CANDIDATES}, draft.upload, draft.profile)
+        longer = draft.request | {"limit": MOST_CANDIDATES}
+        draft = drafts.make_draft(request, longer, draft.upload, draft.profile, draft.opened_as)
     except (InputError, ValidationError) as error:
         messages.error(request, error_text(error, select_serializer()))
     return redirect_page(request, f"{reverse('draft', args=[draft.pk])}#candidates")
@@ -152,10 +158,12 @@ def _paste(state: FormState, text: str, path: str) -> None:
     state.notices.append(("info", with_labels(notice, select_serializer())))
 
 
-def _read_file(state: FormState) -> FileStep | None:
-    """Returns the File tab's step, or None if the file is gone."""
+def _read_file(request: HttpRequest, state: FormState) -> FileStep | None:
+    """Returns the File tab's step, or None if the file is gone or still being read."""
     try:
         with profiles.open_file(state.require_file()) as file:
+            if _must_wait(request, state, file):
+                return None
             if state.is_new_file:
                 _carry_to_new_file(state, file)
             step = file_step(state.form, file)
@@ -164,6 +172,14 @@ def _read_file(state: FormState) -> FileStep | None:
         return None
     state.headings_digest = step.headings_digest or state.headings_digest
     return step
+
+
+def _must_wait(request: HttpRequest, state: FormState, file: IO[bytes]) -> bool:
+    """Returns whether a job is reading the file. It asks once a request, since asking may start or end that job."""
+    if not (state.reading or state.is_readable):
+        state.reading = pending_reading(request, file, state.form.file_mapping)
+        state.is_readable = state.reading is None
+    return not state.is_readable
 
 
 def _carry_to_new_file(state: FormState, file: IO[bytes]) -> None:

@@ -9,12 +9,12 @@ from django.http import Http404, HttpRequest, QueryDict
 from rest_framework.fields import empty
 
 from analysis.handover import Handed, LeftBehind
-from analysis.models import Draft, Profile, Upload
+from analysis.models import Draft, Job, Profile, Upload
 from analysis.pages import examples
 from analysis.pages.forms import restore_form, whole_number
 from analysis.pages.selection.form import WAYS, SelectForm
 from analysis.pages.selection.handovers import TO_ALL_AXES
-from analysis.selection import drafts
+from analysis.saved import drafts
 from analysis.selection.service import example_request
 from rvselect.errors import InputError
 
@@ -42,6 +42,10 @@ class FormState:
     """Of the file that the form's columns and units were chosen for."""
     is_new_file: bool = False
     """Whether the file has replaced that one, and has not been read yet."""
+    reading: Job | None = None
+    """The job that is reading a large file, which the page waits for."""
+    is_readable: bool = False
+    """Whether this request has found that it need not wait for the file."""
     notices: list[tuple[str, str]] = field(default_factory=list)
     """What the last step did, each with its tone. The open tab shows them."""
 
@@ -83,13 +87,14 @@ def opened_state(request: HttpRequest) -> FormState:
             )
             return FormState(SelectForm())
         form = SelectForm(draft.request, has_file=bool(draft.upload))
-        state = FormState(form, draft.upload, draft.profile)
+        state = FormState(form, draft.upload, draft.profile, draft.opened_as)
         return state if draft.profile else _with_example_marked(state)
     if "profile" in request.GET:
         profile = _readable_profile(request, request.GET["profile"])
         if profile is None:
             raise Http404
-        return FormState(SelectForm(profile.request, has_file=bool(profile.file)), profile=profile)
+        form = SelectForm(profile.request, has_file=bool(profile.file))
+        return FormState(form, profile=profile, opened_as=profile.snapshot)
     example = request.GET.get("example", "indexing")
     if example not in EXAMPLES:
         return FormState(SelectForm())

@@ -1,8 +1,9 @@
+"""The routes of the Select page, and of a result for one axis wherever it is kept."""
+
 from django.urls import URLPattern, path
 
-from analysis.models import Profile, Selection
 from analysis.pages.readings import typed_number
-from analysis.pages.selection import cases, results, saved
+from analysis.pages.selection import cases, results
 from analysis.pages.selection.select import select
 
 
@@ -20,18 +21,9 @@ urlpatterns = [
     path("", select, name="select"),
     path("typed-number/", typed_number, name="typed-number"),
     *_result_routes("select/<uuid:key>/", "draft"),
-    path("select/<uuid:key>/save/", saved.save, name="draft-save"),
-    path("profiles/", saved.profile_list, name="profiles"),
-    path("profiles/<int:pk>/select/", saved.select_profile, name="profile-select"),
-    path("profiles/<int:pk>/copy/", saved.copy_profile, name="profile-copy"),
-    path("profiles/<int:pk>/delete/", saved.delete, {"model": Profile, "then": "profiles"}, name="profile-delete"),
-    path("selections/", saved.selection_list, name="selections"),
     path("selections/compare/", cases.compare_cases, name="selections-compare"),
     *_result_routes("axes/<uuid:key>/<int:axis>/", "axes-draft-axis"),
     *_result_routes("axes/<int:pk>/<int:axis>/", "axes-axis"),
     *_result_routes("jobs/<int:job>/axes/<int:axis>/", "job-axis"),
     *_result_routes("selections/<int:pk>/", "selection"),
-    path(
-        "selections/<int:pk>/delete/", saved.delete, {"model": Selection, "then": "selections"}, name="selection-delete"
-    ),
 ]

@@ -5,6 +5,7 @@ const fileTab = document.getElementById("way-trace");
 const isChoosing = () => CSS.supports("selector(:open)") && fileTab.querySelector("select:open");
 let edits = 0;
 let reading = false;
+let polling;
 
 // An answer is shown only if nothing was edited since its question. Otherwise the question is asked again.
 async function readFile() {
@@ -26,6 +27,7 @@ async function readFile() {
       if (asked !== edits) await pause(300);
     } while (asked !== edits);
     showStep(page);
+    awaitJob();
   } catch {
     showFailure(UNREACHABLE);
   } finally {
@@ -34,7 +36,18 @@ async function readFile() {
   }
 }
 
+// While a job reads a large file, the page asks again and again.
+function awaitJob() {
+  clearTimeout(polling);
+  if (fileTab.querySelector("[data-reading]")) polling = setTimeout(readFile, 700);
+}
+
 function showStep(page) {
+  // Only the progress changes meanwhile, so that a file which is being chosen keeps its input.
+  const progress = fileTab.querySelector("[data-reading]");
+  const isSameFile = ![...fileTab.querySelectorAll("[type=file]")].some(({ value }) => value);
+  const next = progress && isSameFile && new DOMParser().parseFromString(page, "text/html").querySelector("[data-reading]");
+  if (next) return progress.replaceWith(next);
   const open = [...fileTab.querySelectorAll("details[open][id]")].map(({ id }) => id);
   htmx.swap("#file-step", page, { swapStyle: "outerHTML" }, { select: "#file-step" });
   for (const id of open) document.getElementById(id)?.toggleAttribute("open", true);
@@ -54,6 +67,7 @@ function isTooLarge(input) {
   return true;
 }
 
+awaitJob();
 fileTab.addEventListener("input", () => edits++);
 fileTab.addEventListener("change", ({ target }) => {
   if (target.type === "file" && isTooLarge(target)) return;

@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.models import Draft
-from analysis.pages.selection.select import EXAMPLES
+from analysis.pages.selection.state import EXAMPLES
 from analysis.selection.service import example_request
 from tests.support.pages import form_values
 

@@ -71,3 +71,23 @@ def test_the_page_asks_for_a_bags_topic_and_then_for_its_joint(visitor):
     for step in (("topic", "/right"), ("axis", "shoulder")):
         page = page.submit(answer(page, step))
     assert "400.9" in page.text
+
+
+@pytest.mark.parametrize(
+    ("line", "button"), [("0.25,10,NaN", "Treat [^<]*NaN"), ("Recording paused by the operator,,", "Skip")]
+)
+def test_a_cell_or_a_line_that_is_no_number_has_a_way_out(visitor, line, button):
+    rows = [f"{step / 10},10,100" for step in range(90)]
+    content = "\n".join(["time (s),speed (rpm),torque (Nm)", *rows[:3], line, *rows[3:]]).encode()
+    page = visitor.post("/", {"way": "trace", "file": SimpleUploadedFile("log.csv", content)})
+    assert "trace." not in page.text
+    page.submit(answer(page, button))
+    assert Draft.objects.get().answer["duty"]["mean_torque_nm"] == pytest.approx(100)
+
+
+def test_a_file_with_no_speed_is_asked_for_a_constant_one(visitor):
+    content = "\n".join(["time (s),torque (Nm)", *(f"{step / 10},100" for step in range(90))]).encode()
+    page = visitor.post("/", {"way": "trace", "file": SimpleUploadedFile("log.csv", content)})
+    assert "trace.constant_speed_rpm" in page.html.partition('id="file-options"')[0]
+    page.submit({"trace.constant_speed_rpm": "30"})
+    assert Draft.objects.get().answer["duty"]["mean_speed_rpm"] == pytest.approx(30)
