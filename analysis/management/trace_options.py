@@ -1,9 +1,10 @@
 """The fields of a request's `trace` as options of a command."""
 
+import json
 import shlex
 from argparse import ArgumentParser
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import ChoiceField, Field
@@ -14,6 +15,7 @@ from rvselect.api.fields import Number
 from rvselect.api.uploads import as_object
 from rvselect.errors import InputError, name_fields
 
+Answer = TypeVar("Answer")
 Options = dict[str, Any]
 """A command's options, as argparse gives them."""
 RawRequest = dict[str, Any]
@@ -61,15 +63,22 @@ def with_flags(message: str) -> str:
     return name_fields(message, _flag_of_path)
 
 
+def answer_with_flags(answer: Answer) -> Answer:
+    """Returns a copy of an answer, of one axis or several, whose findings name options in place of fields."""
+    flagged: Answer = json.loads(with_flags(json.dumps(answer)))
+    return flagged
+
+
 def error_with_flags(error: InputError | ValidationError) -> str:
     """Returns an error as one line that names options in place of fields, and ends with its ways out."""
     path, colon, message = one_line(error).partition(": ")
     line = with_flags(f"{_flag_of_path(path) or path}{colon}{message}")
     remedies = error.details.get("remedies", []) if isinstance(error, InputError) else []
     for remedy in remedies:
-        values = remedy["values"].items()
-        flags = [f"{_flag_of_path(path) or path} {shlex.quote(str(value))}" for path, value in values if value]
-        line += f" {remedy['label']}: {' '.join(flags)}."
+        flags = {_flag_of_path(path) or path: value for path, value in remedy["values"].items() if value is not None}
+        if not any(flag in line for flag in flags):
+            options = " ".join(f"{flag} {shlex.quote(str(value))}" for flag, value in flags.items())
+            line += f" {remedy['label']}: {options}"
     return line
 
 

@@ -15,9 +15,9 @@ from analysis.management.trace_options import (
     Options,
     RawRequest,
     add_trace_options,
+    answer_with_flags,
     error_with_flags,
     typed_number,
-    with_flags,
     with_trace_flags,
 )
 from analysis.models import Selection
@@ -109,16 +109,19 @@ def _select_one(request: RawRequest, log: IO[bytes] | None, name: str, options: 
     write_reports(options, lambda: _report(result, log, options["model"]), name)
     if options["json"]:
         return _json(result.answer)
-    return with_flags(text.render(terminal_document(result.answer)))
+    return text.render(terminal_document(answer_with_flags(result.answer)))
 
 
 def _select_all(request: RawRequest, log: IO[bytes], name: str, options: Options) -> str:
-    from analysis.robots.output import axes_output
+    from analysis.robots.document import axes_document
     from analysis.robots.service import select_axes
 
     prepare_database()
-    output = axes_output(select_axes(request, log, at_once=False), name, options)
-    return output if options["json"] else with_flags(output)
+    result = select_axes(request, log, at_once=False)
+    write_reports(options, lambda: axes_document(result.stored()), name)
+    if options["json"]:
+        return _json(result.answer)
+    return text.render(axes_document(answer_with_flags(result.stored()), details=False))
 
 
 def _report(result: Result, log: IO[bytes] | None, model: str | None) -> Document:
