@@ -43,8 +43,7 @@ class ProfileForm(forms.ModelForm):
             with access.writing():
                 current = Profile.objects.get(pk=self.instance.pk).snapshot
             if changed := changed_fields(data["opened_as"], current):
-                self.data = self.data.copy()
-                self.data["opened_as"] = current
+                self.data = dict(self.data.items()) | {"opened_as": current}
                 fields = ", ".join(changed)
                 self.add_error(None, f"Changed since you opened it: {fields}. Save again to replace those changes.")
         if "request" in data:

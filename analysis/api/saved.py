@@ -1,6 +1,7 @@
 """What the routes of every kind of saved item share: who reaches one, entity tags, and its name and project."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
@@ -129,5 +130,7 @@ class SavedViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
 
     def filing(self, valid: Mapping[str, Any]) -> items.Filing:
         """Returns what a request's validated `name` and `project`, and its `If-Match`, ask for."""
-        project = access.editable_project(self.request.user, valid["project"]) if "project" in valid else "same"
-        return items.Filing(valid.get("name"), project, if_match(self.request))
+        filing = items.Filing(valid.get("name"), precondition=if_match(self.request))
+        if "project" in valid:
+            return replace(filing, project=access.editable_project(self.request.user, valid["project"]))
+        return filing

@@ -55,7 +55,7 @@ class Job(SavedResult):
     lease = models.DateTimeField(null=True, blank=True, help_text="When its worker will count as lost.")
     deadline = models.DateTimeField(null=True, blank=True)
 
-    objects = JobQuerySet.as_manager()
+    objects = JobQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-id"]

@@ -88,7 +88,7 @@ class Selection(SavedResult):
     version = models.CharField(max_length=40, help_text="The rvselect version that calculated it.")
     created = models.DateTimeField(auto_now_add=True)
 
-    objects = SelectionQuerySet.as_manager()
+    objects = SelectionQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-id"]

@@ -63,7 +63,7 @@ class SavedQuerySet(models.QuerySet[Item]):
 
 def hand_over_or_delete(collector: Collector, field: Any, items: Any, using: str) -> None:
     """Deletes a user's items with their account, except those that are part of another user's work."""
-    leaving = list(collector.data[field.related_model])
+    leaving = [user for user in collector.data[field.related_model] if isinstance(user, User)]
     leaving_ids = [user.pk for user in leaving]
     made_by = field.model._meta.get_field("made_by")
     doomed = field.model.objects.filter(owner__in=leaving_ids)

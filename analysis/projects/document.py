@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.utils import timezone
 
 from analysis.exports import document_number
-from analysis.models import Project, SavedResult
+from analysis.models import Profile, Project, SavedResult
 from analysis.models.saved import display_name
 from analysis.projects.contents import presented, without_selection
 from analysis.reports.cover import order_table
@@ -58,6 +58,23 @@ class Entry:
     sources: Sequence[str]
 
 
+@dataclass(frozen=True)
+class Part:
+    """A reducer in one ratio, or a motor with or without a brake. Equal parts are counted together."""
+
+    kind: str
+    model: str
+    mass_kg: float | None
+    ratio: float | None = None
+    brake: str = ""
+
+    def row(self, count: int) -> list[Cell]:
+        """Returns the line of the order list for this many."""
+        ratio = figure(self.ratio, 6) if self.ratio else None
+        mass_kg = None if self.mass_kg is None else count * self.mass_kg
+        return [count, self.kind, self.model, ratio, self.brake or None, mass_kg]
+
+
 def project_report(project: Project, extension: str) -> HttpResponse:
     """Returns a project's PDF or workbook."""
     imprint = Imprint(
@@ -77,7 +94,9 @@ def project_document(project: Project) -> Document:
     """Lays out the results that a project presents."""
     count = sum(presented(project, kind).count() for kind in KINDS.values())
     entries = [_entry(result) for result in _results(project)]
-    unanswered = list(without_selection(project.profiles.all()).values_list("name", flat=True)[:MOST_RESULTS])
+    unanswered = list(
+        without_selection(Profile.objects.filter(project=project)).values_list("name", flat=True)[:MOST_RESULTS]
+    )
     rows: list[list[Cell]] = [[entry.name, entry.outcome, entry.verdict] for entry in entries]
     overview: list[Block] = [Note(line) for line in project.notes.splitlines() if line.strip()]
     overview.append(Table("Results", COLUMNS, rows, len(rows)))
@@ -142,16 +161,9 @@ def _essentials(document: Document, standing: Standing, name: str) -> list[Block
 
 def _order_blocks(entries: Sequence[Entry], order: Sequence[OrderLine]) -> list[Block]:
     """Returns how many of each reducer and motor the project needs, and then each axis's line."""
-    parts: Counter[tuple[str, str, float | None, str, float | None]] = Counter()
-    for line in order:
-        parts["Reducer", f"{line.maker} {line.model}", line.ratio, "", line.mass_kg] += 1
-    for line in order:
-        if line.motor:
-            parts["Motor", line.motor, None, line.brake, line.motor_mass_kg] += 1
-    rows: list[list[Cell]] = [
-        [count, part, model, figure(ratio, 6) if ratio else None, brake or None, mass and count * mass]
-        for (part, model, ratio, brake, mass), count in parts.items()
-    ]
+    reducers = [Part("Reducer", f"{line.maker} {line.model}", line.mass_kg, ratio=line.ratio) for line in order]
+    motors = [Part("Motor", line.motor, line.motor_mass_kg, brake=line.brake) for line in order if line.motor]
+    rows = [part.row(count) for part, count in Counter([*reducers, *motors]).items()]
     columns = [Column("Quantity"), Column("Part"), Column("Maker and model"), Column("Ratio", figures=True)]
     columns += [Column("Brake"), Column("Mass of all", "kg")]
     blocks: list[Block] = [Table("Parts in all", columns, rows, len(rows)), *order_table(order, "By axis")]

@@ -177,7 +177,7 @@ def _write_selection(user: Visitor, profile: Profile, answered: Answered) -> Sel
     profile.edited_since_selection = False
     profile.save(update_fields=["revision", "edited_since_selection"])
     selection = Selection.objects.create(
-        owner_id=user.pk,
+        owner_id=user.pk or 0,
         project_id=profile.project_id,
         profile=profile,
         name=profile.name,

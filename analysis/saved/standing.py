@@ -143,7 +143,7 @@ def _rating_changes(record: Record, model: str) -> Iterator[RatingChange]:
     """Yields how today's catalog differs from every row that a result used."""
     reducers: Ratings = {}
     motors: Ratings = {}
-    chosen = set()
+    chosen: set[str | None] = set()
     for axis in record.axes:
         candidates = axis.answer["candidates"]
         reducers |= {candidate["model"]: axis.ratings[candidate["model"]] for candidate in candidates}

@@ -53,10 +53,12 @@ def open_file(row: Profile | Upload) -> File:
 
 def stored_fields(result: Result, file_name: str | None) -> SelectionFields:
     """Returns what a stored selection keeps of a result."""
+    answer = result.answer.copy()
+    answer["file_name"] = file_name or None  # type: ignore[typeddict-item]
     return {
         "request": result.request,
         "ratings": result.ratings,
-        "answer": result.answer | {"file_name": file_name or None},
+        "answer": answer,
         "curve": result.curve,
         "recommended": result.answer["recommended"] or "",
         "version": __version__,
@@ -64,7 +66,7 @@ def stored_fields(result: Result, file_name: str | None) -> SelectionFields:
 
 
 @contextmanager
-def file_of(selection: Selection) -> Iterator[IO[bytes] | None]:
+def file_of(selection: Selection) -> Iterator[File | None]:
     """Opens the file that a stored selection was made from, if it had one and its profile still holds it."""
     if not selection.answer["trace"]:
         yield None
@@ -173,5 +175,7 @@ def design_input(answer: AnswerData, request: RequestData) -> dict[str, object]:
         "peak_speed_rpm": max(duty["peak_speed_rpm"], speed),
         "required_life_h": answer["required_life_h"],
     }
-    stop = {"emergency_stop": request["emergency_stop"]} if "emergency_stop" in request else {}
-    return {name: float(f"{value:.6g}") for name, value in load.items()} | stop
+    rounded: dict[str, object] = {name: float(f"{value:.6g}") for name, value in load.items()}
+    if "emergency_stop" in request:
+        rounded["emergency_stop"] = request["emergency_stop"]
+    return rounded

@@ -92,7 +92,7 @@ def page_of_rows(request: HttpRequest, listed: Sources, per_page: int = PER_PAGE
     )
     keys = first.union(*others, all=True) if others else first
     page = Paginator(keys.order_by("-changed", "-id"), per_page).get_page(request.GET.get("page"))
-    by_key = {}
+    by_key: dict[tuple[str, int], Row] = {}
     for kind in listed:
         if pks := [pk for listed_as, pk, _ in page if listed_as == kind]:
             by_key |= {(kind, row.item.pk): row for row in _rows(request.user, kind, listed[kind].model, pks)}
@@ -108,7 +108,7 @@ def page_of_rows(request: HttpRequest, listed: Sources, per_page: int = PER_PAGE
 
 def _rows(user: Visitor, kind: str, model: type[SavedItem], pks: list[int]) -> list[Row]:
     """Returns the rows of some items of one kind."""
-    chosen = model.objects.filter(pk__in=pks).light()
+    chosen: SavedQuerySet[Any] = model.objects.filter(pk__in=pks).light()
     if model is Job:
         is_short = LessThan(Length(Cast("input", TextField())), LONGEST_LISTED_INPUT)
         chosen = chosen.annotate(short_input=Case(When(is_short, then=F("input"))))

@@ -1,7 +1,7 @@
 """Saves a draft of any kind, and tells its user if the work that they are editing has changed meanwhile."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from uuid import UUID
 
 from django.contrib import messages
@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 from rest_framework.exceptions import ValidationError
+from rest_framework.fields import Field
 
 from analysis import access
 from analysis.models import NAME_LENGTH, AxesDraft, AxisSet, Draft, Profile
@@ -89,8 +90,9 @@ def _save(request: HttpRequest, draft: Draft | AxesDraft) -> HttpResponse:
         raise InputError(f"Give it a name of at most {NAME_LENGTH} characters.")
     update = "update" in posted or "replace" in posted
     seen = posted.get("replace") or draft.opened_as
-    project = chosen_project(request) if "project" in posted else "same"
-    filing = Filing(name, project, access.unchanged_since(seen) if seen else access.any_state)
+    filing = Filing(name, precondition=access.unchanged_since(seen) if seen else access.any_state)
+    if "project" in posted:
+        filing = replace(filing, project=chosen_project(request))
     saved = drafts.save_draft(draft, request.user, filing, update)
     remember_project(request, saved.project)
     messages.success(request, f"“{name}” is saved as revision {saved.revision}." if update else f"“{name}” is saved.")
@@ -123,7 +125,7 @@ def _change_in_words(edited: Profile | AxisSet, field: str) -> str:
         return f"{title}: removed."
     if not isinstance(value, str | int | float):
         return f"{title}: changed."
-    declared = serializer
+    declared: Field = serializer
     for step in steps:
         declared = inner_fields(declared).get(step, declared)
     return f"{title}: now {cell_text(value, 6)} {getattr(declared, 'unit', '')}".strip() + "."

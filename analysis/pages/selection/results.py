@@ -66,7 +66,7 @@ def result_page(request: HttpRequest, shown: Shown) -> HttpResponse:
     candidates = [_listed(candidate) for candidate in answer["candidates"]]
     passing = [candidate for candidate in candidates if candidate["verdict"] == "pass"]
     totals = answer["totals"]
-    context = _context(shown) | {
+    context: Context = _context(shown) | {
         "headline": layout.headline(answer),
         "notices": layout.notices(answer),
         "not_checked": layout.not_checked(answer),

@@ -1,5 +1,6 @@
 """Two people at once, with each order of their steps forced. `test_races.py` has real ones."""
 
+import json
 import re
 
 import pytest
@@ -177,7 +178,7 @@ def test_a_stale_save_in_the_admin_is_refused_once(ann, admin_client):
     form = {
         "owner": ann.user.pk,
         "name": "By admin",
-        "request": '{"segments": [{"duration_s": 1, "speed_rpm": 1, "torque_nm": 1}]}',
+        "request": json.dumps(duty(1)),
     }
     opened = admin_client.get(address).context["adminform"].form["opened_as"].value()
     ann.do("patch", f"profiles/{profile}/", {"required_life_h": 9000})
