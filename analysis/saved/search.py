@@ -79,7 +79,7 @@ def _matching(pattern: str, *fields: str) -> Q:
 
 
 def _describes(model: type[SavedItem], pattern: str) -> Q:
-    """Returns the condition that an item's own text has a word. That includes a job's title and a selection's profile."""
+    """Returns the condition that an item's own text has a word, counting a job's title and a selection's profile."""
     found = _matching(pattern, *TEXT_FIELDS[model])
     if model is Selection:
         found |= Q(profile__in=Profile.objects.filter(_describes(Profile, pattern)))
