@@ -37,6 +37,7 @@ class RatingUse:
 
     @property
     def decided(self) -> int:
+        """In how many selections it let a unit pass or ruled one out."""
         return self.passed + self.ruled_out
 
 
@@ -82,6 +83,7 @@ class ReducerAdminWithUses(ReducerAdmin):
         return [self.route("deciding", self.deciding_view), *super().get_urls()]
 
     def deciding_view(self, request: HttpRequest) -> HttpResponse:
+        """Lists the unconfirmed ratings, with those that decided most selections first."""
         if not self.has_change_permission(request):
             raise PermissionDenied
         uses = rating_uses()

@@ -53,7 +53,7 @@ class JobAdmin(admin.ModelAdmin):
         css = {"all": ["analysis/admin-jobs.css"]}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Job]:
-        jobs = super().get_queryset(request).defer(*Job.HEAVY_FIELDS)
+        jobs = Job.objects.listed().light()
         return jobs if request.user.is_superuser else jobs.filter(owner=request.user.pk)
 
     def has_change_permission(self, request: HttpRequest, obj: Job | None = None) -> bool:
@@ -64,6 +64,7 @@ class JobAdmin(admin.ModelAdmin):
         return request.user.has_perm("analysis.change_job")
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        """Submits a job from its JSON input, starting from a kind's example."""
         if not self.has_add_permission(request):
             raise PermissionDenied
         if request.method == "POST":
@@ -81,6 +82,7 @@ class JobAdmin(admin.ModelAdmin):
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
     ) -> HttpResponse:
+        """Shows a job, and refreshes the page until the job has ended."""
         job = self.get_object(request, object_id)
         context = {"may_cancel": self.has_cancel_permission(request)}
         response = super().change_view(request, object_id, form_url, context)
@@ -129,6 +131,7 @@ class JobAdmin(admin.ModelAdmin):
         return _block(job.log)
 
     def _submit(self, request: HttpRequest, form: SubmitForm) -> Job | None:
+        """Submits the form's job. If it is refused, puts the faults into the form and returns None."""
         values = form.cleaned_data
         try:
             job = services.submit(cast(User, request.user), values["kind"], load_json(values["input"]), values["file"])

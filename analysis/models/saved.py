@@ -68,10 +68,12 @@ def hand_over_or_delete(collector: Collector, field: Any, items: Any, using: str
     made_by = field.model._meta.get_field("made_by")
     doomed = field.model.objects.filter(owner__in=leaving_ids)
     for user in leaving:
-        for heir, inherited in field.model.objects.filter(owner=user.pk).heirs(leaving_ids):
-            collector.add_field_update(made_by, display_name(user), inherited.filter(made_by=""))
-            collector.add_field_update(field, heir, inherited)
-            doomed = doomed.exclude(pk__in=inherited.values("pk"))
+        # The updates run in this order, and these find the items by the owner that the next ones replace.
+        for _, inherited in field.model.objects.filter(owner=user.pk, made_by="").heirs(leaving_ids):
+            collector.add_field_update(made_by, display_name(user), inherited)
+    for heir, inherited in field.model.objects.filter(owner__in=leaving_ids).heirs(leaving_ids):
+        collector.add_field_update(field, heir, inherited)
+        doomed = doomed.exclude(pk__in=inherited.values("pk"))
     models.CASCADE(collector, field, doomed.light(), using)
 
 

@@ -94,9 +94,8 @@ def project_document(project: Project) -> Document:
     """Lays out the results that a project presents."""
     count = sum(presented(project, kind).count() for kind in KINDS.values())
     entries = [_entry(result) for result in _results(project)]
-    unanswered = list(
-        without_selection(Profile.objects.filter(project=project)).values_list("name", flat=True)[:MOST_RESULTS]
-    )
+    bare_profiles = without_selection(Profile.objects.filter(project=project))
+    unanswered = list(bare_profiles.values_list("name", flat=True)[:MOST_RESULTS])
     rows: list[list[Cell]] = [[entry.name, entry.outcome, entry.verdict] for entry in entries]
     overview: list[Block] = [Note(line) for line in project.notes.splitlines() if line.strip()]
     overview.append(Table("Results", COLUMNS, rows, len(rows)))

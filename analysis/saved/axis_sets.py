@@ -13,7 +13,7 @@ from analysis import access
 from analysis.models import AxesDraft, AxisSet, Selection, Upload, Visitor
 from analysis.models.files import LONGEST_FILE_NAME, discard_file, is_same_file, open_stored, storing
 from analysis.robots.records import StoredAxes, StoredAxis
-from analysis.robots.service import EXAMPLE_URDF, select_axes
+from analysis.robots.service import EXAMPLE_URDF, has_template, select_axes
 from analysis.saved import items
 from analysis.saved.items import Filing, JsonObject, calculate_and_write
 from analysis.saved.profiles import StoredFile
@@ -53,7 +53,7 @@ def new_set(user: Visitor) -> AxisSet:
 def files_of(source: AxisSet | AxesDraft) -> Iterator[Files]:
     """Opens the files that a result was made from."""
     if isinstance(source, AxesDraft):
-        is_example = bool(source.result["robot"]) and not _has_template(source.request)
+        is_example = bool(source.result["robot"]) and not has_template(source.request)
         opening = uploaded(source.urdf, source.file, is_example)
     else:
         opening = _opened(_own_files(source))
@@ -81,7 +81,7 @@ def run_set(axes: AxisSet, user: Visitor, filing: Filing, changes: JsonObject, n
         def calculate(current: AxisSet) -> Run:
             request = edited(current.request, changes, new_file=new.file is not None)
             stored = _own_files(current)
-            if _has_template(request):
+            if has_template(request):
                 stored.pop("urdf", None)
             return _run(request, stored | dict(new_files))
 
@@ -125,11 +125,6 @@ def _run(request: JsonObject, stored: StoredFiles) -> Run:
     with _opened(stored) as files:
         result = select_axes(request, files.file, files.urdf).stored()
     return Run(request, stored, result, timezone.now())
-
-
-def _has_template(request: JsonObject) -> bool:
-    robot = request.get("robot")
-    return isinstance(robot, dict) and "template" in robot
 
 
 def _check_is_latest(axes: AxisSet) -> None:

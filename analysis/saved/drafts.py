@@ -35,13 +35,21 @@ def held(request: HttpRequest, model: type[Row]) -> QuerySet[Row]:
 
 
 def held_by_key(request: HttpRequest, model: type[Row], key: object) -> Row | None:
-    """Returns one of this browser's rows, by its key as the browser sent it."""
+    """Returns one of this browser's rows, by its key as the browser sent it.
+
+    A draft comes without the saved work that it edits if that is no longer shared with the user.
+    """
     if not key:
         return None
     try:
-        return held(request, model).filter(pk=key).first()
+        row = held(request, model).filter(pk=key).first()
     except ValidationError:
         return None
+    if isinstance(row, Draft):
+        row.profile = Profile.objects.readable(request.user).filter(pk=row.profile_id or 0).first()
+    elif isinstance(row, AxesDraft):
+        row.saved = AxisSet.objects.readable(request.user).light().filter(pk=row.saved_id or 0).first()
+    return row
 
 
 def keep_upload(request: HttpRequest, file: File, name: str) -> Upload:

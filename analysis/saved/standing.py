@@ -114,7 +114,7 @@ class Standing:
         """Returns a result's document with these findings first on page one, and the catalog's changes at its end."""
         if not self.findings:
             return document
-        sections = list(document.sections)
+        sections = [Section("Since this was calculated", [Findings(self.findings)], key="standing"), *document.sections]
         if table := self.changes_table:
             sections.append(Section("Catalog changes", [table], key="catalog-changes"))
         cover = [Findings(self.findings), *document.cover]

@@ -89,6 +89,9 @@ RULES = {
     # Answered at once
     "api-select": rule(ANYONE),
     "api-select-axes": rule(ANYONE),
+    "api-load-diagram": rule(ANYONE),
+    "api-robot-limits": rule(ANYONE),
+    "api-joint-limits": rule(ANYONE),
     "api-headroom": rule(ANYONE),
     "api-inspect": rule(ANYONE),
     "api-kinematics": rule(ANYONE),

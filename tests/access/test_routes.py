@@ -86,7 +86,7 @@ def things(owner, users):
     request = example_request("indexing")
     draft = Draft.objects.create(holder="owner", anonymous=False, size=0, profile=profile, request=request, **result)
     job = finished_job(owner, "design")
-    robot = robot_request() | {"filters": {"series": ["RV-N", "RV-C"]}, "limit": 20}
+    robot = robot_request("pick-and-place") | {"filters": {"series": ["RV-N", "RV-C"]}, "limit": 20}
     with axis_sets.uploaded(None, None, is_robot=True) as files:
         axes = axis_sets.run_set(axis_sets.new_set(owner), owner, filing, robot, files)
         kept = resolve_input(get_kind("robot"), robot, Submission(urdf=files.urdf))

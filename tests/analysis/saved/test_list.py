@@ -43,7 +43,7 @@ def test_search_finds_a_word_however_it_is_typed(ann, words):
         assert ann.do("get", f"{route}/", {"search": words})["count"] == 1
 
 
-@pytest.mark.parametrize("words", ["[", "\\", ".*x", "a{9}", "ŉ", "İ", "z" * 5000, "-" * 60 + "x", "%"])
+@pytest.mark.parametrize("words", ["[", "\\", ".*x", "a{9}", "ŉ", "İ", "z" * 5000, "-" * 50 + "x", "%"])
 def test_any_text_can_be_searched_for(ann, words):
     ann.profile()
     assert titles(ann, search=words) == []

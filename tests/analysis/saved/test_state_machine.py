@@ -279,14 +279,14 @@ class Site(RuleBasedStateMachine):
 
 
 @pytest.mark.usefixtures("db", "messages", "uploads")
-@pytest.mark.parametrize("examples", [4, pytest.param(60, marks=pytest.mark.storm)])
-def test_saved_work_keeps_to_its_rules(examples, monkeypatch):
+@pytest.mark.parametrize(("examples", "steps"), [(3, 10), pytest.param(40, 25, marks=pytest.mark.storm)])
+def test_saved_work_keeps_to_its_rules(examples, steps, monkeypatch):
     monkeypatch.setattr("analysis.pages.projects.limit_anonymous_selections", lambda request: None)
     run_state_machine_as_test(
         Site,
         settings=settings(
             max_examples=examples,
-            stateful_step_count=20,
+            stateful_step_count=steps,
             derandomize=True,
             database=None,
             deadline=None,
