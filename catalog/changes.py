@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from catalog.columns import INERTIA
-from catalog.models import Entry, Reducer, Row
+from catalog.models import Entry, Row
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,6 @@ def show(kind: type[Entry], name: str, value: Any) -> str:
     if name in kind.NUMBERS:
         return f"{exact(value)} {kind.NUMBERS[name].unit}".strip()
     return str(kind.choices().get(name, {}).get(value, value or "empty"))
-
-
-def shown(name: str, value: Any) -> str:
-    """Returns the value of one of a reducer's columns as text, with its unit."""
-    return show(Reducer, name, value)
 
 
 def differences(kind: type[Entry], before: Row, after: Row) -> list[Difference]:

@@ -182,8 +182,3 @@ REDUCER_COLUMNS = ["maker", "series", "model", "family", *CONFIRMABLE, "source",
 ADDED_FIGURES = "; figures added by an upgrade: "
 
 NUMBERS = {**RATINGS, RATIO.name: RATIO, INERTIA.name: INERTIA}
-
-
-def label(name: str) -> str:
-    """Returns a reducer column's name as people read it."""
-    return CONFIRMABLE.get(name) or (NUMBERS[name].label if name in NUMBERS else name.capitalize())

@@ -4,7 +4,7 @@ from typing import TypedDict, cast
 
 from django.db import connection
 
-from catalog.models import Entry, Material, Motor, Reducer, Row
+from catalog.models import Material, Motor, Reducer, Row
 from catalog.models.curves import CurvePoint
 from rvselect.errors import InputError, nearest
 
@@ -129,8 +129,3 @@ def default_material_name() -> str | None:
 def _renamed_default() -> Material | None:
     once_named_so = Material.history.filter(name__iexact=DEFAULT_MATERIAL).values("id")
     return Material.objects.filter(pk__in=once_named_so).order_by("pk").first()
-
-
-def rows_by_id(kind: type[Entry]) -> dict[int, Row]:
-    """Returns the row of each entry of a kind."""
-    return kind.rows_by_id()

@@ -13,7 +13,8 @@ from django.shortcuts import redirect
 from catalog import services
 from catalog.admin.entries import MOST_SHOWN, EntryAdmin
 from catalog.imports.comparison import AT_INPUT, Figure, fields_for
-from catalog.imports.proposal import PrintedProposal, SheetProposal, box_name, propose
+from catalog.imports.plan import ImportPlan
+from catalog.imports.proposal import PrintedProposal, Proposal, box_name, propose
 from catalog.imports.sheets import MOST_BYTES
 from catalog.models import Entry
 from catalog.models.entry import printable, validate_text
@@ -41,10 +42,10 @@ class ImportForm(forms.Form):
         """Returns the name and content of the table: the one that is pasted or uploaded, or else the one carried."""
         text = self.cleaned_data["text"]
         file = self.cleaned_data["file"]
-        if bool(text.strip()) != bool(file):
-            return (
-                (printable(file.name), file.read(MOST_BYTES + 1)) if file else ("", text.encode("utf-8-sig", "replace"))
-            )
+        if file and not text.strip():
+            return printable(file.name), file.read(MOST_BYTES + 1)
+        if text.strip() and not file:
+            return "", text.encode("utf-8-sig", "replace")
         if file or "table" not in self.data:
             raise InputError("Paste a table or choose a file: one of the two.")
         try:
@@ -56,57 +57,65 @@ class ImportForm(forms.Form):
 
 def view(admin: EntryAdmin, request: HttpRequest, as_printed: bool) -> HttpResponse:
     """Shows the form or a preview, or saves what was previewed."""
-    form = ImportForm(admin.model, request.POST or None, request.FILES or None)
-    context: dict[str, Any] = {"form": form, "key": admin.model.NAME}
+    sent = request.POST
+    form = ImportForm(admin.model, sent or None, request.FILES or None)
+    context: dict[str, Any] = {"form": form, "key": admin.model.NAME, "table": sent.get("table")}
+    is_taking = "previewed" in sent and "again" not in sent
     try:
-        if form.is_valid() and _preview_or_take(admin, request, form, context, as_printed):
-            return redirect(f"admin:catalog_{admin.model.slug()}_changelist")
+        if form.is_valid():
+            name, content = form.read_table()
+            document = form.cleaned_data["document"]
+            given = {column: form.cleaned_data[column] for column in form.shared if form.cleaned_data[column]}
+            # While a table is being taken, no other edit can come between its comparison and its saving.
+            with services.editing(is_needed=is_taking):
+                proposal = propose(admin.model, content, given, sent, as_printed=as_printed or bool(document))
+                context |= _preview(proposal, name, content, sent)
+                if is_taking:
+                    plan = proposal.plan
+                    if isinstance(proposal, PrintedProposal):
+                        plan = proposal.plan_for(_chosen(proposal, sent), document or name)
+                    context["faults"] = plan.faults[:MOST_SHOWN]
+                    _take(admin, request, proposal, plan, document or name)
+                    return redirect(f"admin:catalog_{admin.model.slug()}_changelist")
     except InputError as error:
         context["refusal"] = error.message
     return admin.page(request, "import", f"Import {admin.opts.verbose_name_plural}", **context)
 
 
-def _preview_or_take(
-    admin: EntryAdmin, request: HttpRequest, form: ImportForm, context: dict[str, Any], as_printed: bool
-) -> bool:
-    """Puts the preview into `context`, and returns whether it was taken."""
-    sent = request.POST
-    name, content = form.read_table()
-    given = {column: form.cleaned_data[column] for column in form.shared if form.cleaned_data[column]}
-    is_taking = "previewed" in sent and "again" not in sent
-    # While a table is being taken, no other edit can come between its comparison and its saving.
-    with services.editing(is_needed=is_taking):
-        proposal = propose(
-            admin.model, content, given, sent, as_printed=as_printed or bool(form.cleaned_data["document"])
-        )
-        carried = signing.dumps([name, base64.b64encode(content).decode()], salt=_SALT, compress=True)
-        if len(carried) > 0.9 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
-            raise InputError("The table is too large to preview. Split it, or use the command rvselect catalog_import.")
-        plan = proposal.plan
-        context |= {"table": carried, "name": name, "digest": proposal.digest, "plan": plan, "most": MOST_SHOWN}
-        context |= (
-            _matrix(proposal, sent) if isinstance(proposal, PrintedProposal) else {"edits": plan.described(MOST_SHOWN)}
-        )
-        context["faults"] = plan.faults[:MOST_SHOWN]
-        if not is_taking:
-            return False
-        if sent["previewed"] != proposal.digest:
-            raise InputError(
-                "Nothing was saved: your choices changed, or someone edited the catalog. Check this again."
-            )
-        document = form.cleaned_data["document"] or name
-        if isinstance(proposal, PrintedProposal):
-            plan = proposal.plan_for(_chosen(proposal, sent), document)
-            context["faults"] = plan.faults[:MOST_SHOWN]
-        if plan.faults or not plan.edits:
-            raise InputError("Nothing was saved." if plan.faults else "Tick at least one figure.")
-        if not document and not isinstance(proposal, SheetProposal):
-            raise InputError("Name the document and page that the table is from. They go onto the data sheets.")
-        if plan.added and not admin.has_add_permission(request):
-            raise InputError("Nothing was saved: you may change entries, but not add them.")
-        proposal.save(plan, request.user, document or "a pasted table")
-    admin.message_user(request, f"Imported {document or 'the table'}: {plan.summary}.")
-    return True
+def _preview(proposal: Proposal, name: str, content: bytes, sent: QueryDict) -> dict[str, Any]:
+    """Returns what the preview shows and carries."""
+    carried = signing.dumps([name, base64.b64encode(content).decode()], salt=_SALT, compress=True)
+    if len(carried) > 0.9 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+        raise InputError("The table is too large to preview. Split it, or use the command rvselect catalog_import.")
+    plan = proposal.plan
+    context: dict[str, Any] = {
+        "table": carried,
+        "name": name,
+        "digest": proposal.digest,
+        "plan": plan,
+        "most": MOST_SHOWN,
+    }
+    context["faults"] = plan.faults[:MOST_SHOWN]
+    if isinstance(proposal, PrintedProposal):
+        return context | _matrix(proposal, sent)
+    return context | {"edits": plan.described(MOST_SHOWN)}
+
+
+def _take(admin: EntryAdmin, request: HttpRequest, proposal: Proposal, plan: ImportPlan, document: str) -> None:
+    """Saves the plan, or raises an InputError that says why not."""
+    if request.POST["previewed"] != proposal.digest:
+        raise InputError("Nothing was saved: your choices changed, or someone edited the catalog. Check this again.")
+    if plan.faults:
+        raise InputError("Nothing was saved, because of the errors below.")
+    if not plan.edits:
+        raise InputError("Tick at least one figure.")
+    if not document and isinstance(proposal, PrintedProposal):
+        raise InputError("Name the document and page that the table is from. They go onto the data sheets.")
+    if plan.added and not admin.has_add_permission(request):
+        raise InputError("Nothing was saved: you may change entries, but not add them.")
+    document = document or "a pasted table"
+    proposal.save(plan, request.user, document)
+    admin.message_user(request, f"Imported {document}: {plan.summary}.")
 
 
 def _chosen(proposal: PrintedProposal, sent: QueryDict) -> list[Figure]:

@@ -122,18 +122,20 @@ def _upright(grid: Grid, index: ModelIndex) -> Grid:
     turned = [[row[column] if column < len(row) else "" for row in body] for column in range(width)]
     naming = [row for row in body if any(map(index.named, row[:4]))]
     is_stacked = bool(naming) and not any(is_figure(cell) for row in naming for cell in row)
-    if is_stacked or _most_models(turned[:4], index) <= _most_models(grid, index):
+    candidates = [at for at in range(width) if at < 4 or _MODEL_WORDS.search(_words(turned[at]))]
+    counts = {at: len(_model_columns(turned, at, index)) for at in candidates}
+    across = max((len(_model_columns(grid, at, index)) for at in range(len(grid))), default=0)
+    if is_stacked or max(counts.values(), default=0) <= across:
         return grid
     if any(len(row) != width for row in body):
         raise InputError(
             "The models run down the side, and the rows differ in their number of cells, so the columns cannot be "
             "told apart. Put the table into a spreadsheet, check its columns, and copy it from there."
         )
-    return turned
-
-
-def _most_models(grid: Grid, index: ModelIndex) -> int:
-    return max((len(_model_columns(grid, at, index)) for at in range(len(grid))), default=0)
+    # Ratings to the left of the models, such as a motor's power, go below them.
+    first = min(at for at, count in counts.items() if count)
+    ratings = [row for row in turned[:first] if any(map(is_figure, row))]
+    return [*(row for row in turned[:first] if row not in ratings), *turned[first:], *ratings]
 
 
 def _model_columns(grid: Grid, at: int, index: ModelIndex) -> list[int]:
@@ -273,7 +275,7 @@ def _with_merged(labels: list[Cell], above: list[Cell]) -> list[Cell]:
 
 
 def _label_and_unit(cells: list[Cell]) -> tuple[str, str]:
-    return split_label(" ".join(map(cell_text, cells))[-_LONGEST_LABEL:])
+    return split_label(" ".join(cell_text(cell) for cell in cells if not is_dash(cell))[-_LONGEST_LABEL:])
 
 
 def _filled(row: list[Cell]) -> int:

@@ -51,10 +51,12 @@ class PrintedProposal:
             if box in answers and answers[box] != answers.get(f"offered-{box}"):
                 self.names[heading] = tidy(printable(answers[box]))
         known = [row for name in self.names.values() for row in index.whole(name)]
+        maker = given.get("maker", "")
+        known = [row for row in known if not maker or name_key(row["maker"]) == name_key(maker)]
         shared = [name for name in self.kind.shared_columns() if len({row[name] for row in known}) == 1]
         self.for_new = {name: known[0][name] for name in shared} | given
         self.left_out: dict[str, str] = {}
-        self.entries = {heading: self._entries(index, heading, given.get("maker", "")) for heading in self.names}
+        self.entries = {heading: self._entries(index, heading, maker) for heading in self.names}
         self.rows = {row.key: row for row in table.rows}
         self.fields = self._match_rows(answers)
         self.figures = compare(self.kind, table.rows, self.fields, self.entries)
@@ -117,9 +119,12 @@ class PrintedProposal:
         )
 
 
+Proposal = SheetProposal | PrintedProposal
+
+
 def propose(
     kind: type[Entry], content: bytes, given: Row, answers: Mapping[str, Any], *, as_printed: bool = False
-) -> SheetProposal | PrintedProposal:
+) -> Proposal:
     """Reads a table of either sort. `given` holds what its new entries share, such as their maker.
 
     A table with one of the catalog's field names is a sheet. So is one that reads cleanly as a sheet and loses no

@@ -78,7 +78,10 @@ class Motor(Product):
         "stall_torque_nm": "stall|static torque|stillstand",
         "peak_torque_nm": "(peak|max).*(torque|drehmoment)|最大(トルク|转矩)",
         "rated_torque_nm": "(rated|nominal|continuous).*torque|(nenn|bemessungs)(dreh)?moment|定格トルク|额定(转|扭)矩",
-        "rated_power_w": "(rated|nominal).*(output|power)$|(nenn|bemessungs)leistung|定格出力|额定(输出|功率)",
+        "rated_power_w": (
+            "(rated|nominal).*(output|power)(?! (rate|speed|torque|current))"
+            "|(nenn|bemessungs)leistung|定格出力|额定(输出|功率)"
+        ),
         "rated_speed_rpm": "(rated|nominal).*speed|(nenn|bemessungs)drehzahl|定格回転|额定转速",
         "max_speed_rpm": "max.*(speed|drehzahl)|最高(回転|转速)",
         "mass_kg": r"^(?!.*\b(with|mit)\b).*(\bmass\b|weight|gewicht|質量|质量|重量)",

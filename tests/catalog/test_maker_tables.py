@@ -324,6 +324,16 @@ def test_a_sheet_with_a_fault_is_never_taken_for_a_makers_table():
     assert [fault[:2] for fault in plan.faults] == [("Row 2", "mass_kg")]
 
 
+def test_a_rating_to_the_left_of_the_models_is_read():
+    table = "Rated output (kW),Model,Weight\n-,,kg\n0.2,AX-1,0.8\n0.4,AX-2,1.1"
+    found = values(table, Motor, maker="Acme", series="AX")
+    assert (found["AX-2", "rated_power_w"], found["AX-2", "mass_kg"]) == (400, 1.1)
+
+
+def test_a_new_model_takes_no_series_from_another_makers_model():
+    assert values("Model\tRV-20E\tRV-21E\nMass (kg)\t5\t6", maker="Acme") == {}
+
+
 def test_a_column_of_remarks_is_left_out():
     found = values("Model,AX-20,AX-40,Remarks\nWeight (kg),4.7,9.3,dry", **ACME)
     assert found == {("AX-20", "mass_kg"): 4.7, ("AX-40", "mass_kg"): 9.3}
