@@ -81,12 +81,14 @@ class JobCommand(BaseCommand):
             self.stdout.write(text.render(self.kind.document(resolved, result)))
 
     def _read_input(self, path: str, files: ExitStack) -> Any:
+        """Reads the job's input from a file or standard input, bare or inside `kind` and `input`."""
         limit = settings.MAX_BODY_MB * 2**20
         text = (sys.stdin.buffer if path == "-" else files.enter_context(_open(path))).read(limit + 1)
         if len(text) > limit:
             raise InputError(f"The input is larger than {settings.MAX_BODY_MB} MB.")
         if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".xlsb", ".ods"):
-            raise InputError("FILE is the input as JSON." + (" Give a sheet with --sheet." * bool(self.kind.file_help)))
+            advice = " Give a sheet with --sheet." if self.kind.file_help else ""
+            raise InputError(f"FILE is the input as JSON.{advice}")
         data = load_json(text)
         if not (isinstance(data, dict) and "input" in data and data.keys() <= {"kind", "input"}):
             return data
@@ -95,7 +97,7 @@ class JobCommand(BaseCommand):
         return data["input"]
 
     def _run(self, data: Any, submission: Submission, quiet: bool) -> tuple[Data, Data]:
-        """The bar appears with the first report of progress, so a refusal of the input stays one line."""
+        """Runs the job with a progress bar, which appears only once the input has been accepted."""
         from tqdm import tqdm
 
         with ExitStack() as stack:

@@ -13,7 +13,10 @@ from rvselect.errors import InputError
 
 
 def resolve_input(kind: JobKind, data: Any, submission: Submission) -> Data:
-    """Raises `InputError` or DRF's `ValidationError`, with paths that start inside `data`."""
+    """Validates a job's input, and fills in all that the job needs.
+
+    Raises `InputError` or DRF's `ValidationError`, with paths that start inside `data`.
+    """
     if not isinstance(data, dict):
         raise InputError("Must be a JSON object.")
     if submission.file is not None and not kind.file_help:
@@ -39,13 +42,13 @@ def paths_from_request() -> Iterator[None]:
 
 
 def as_stored(data: Data) -> Data:
-    """`data` as it comes back from the database. Raises for NaN, and for what is not JSON."""
+    """Returns data as it comes back from the database. Raises for NaN, and for what is not JSON."""
     stored: Data = json.loads(json.dumps(data, allow_nan=False))
     return stored
 
 
 def example_input(kind: JobKind | str) -> Data:
-    """Empty for a kind from another package."""
+    """Returns a kind's working example. A kind from another package has an empty one."""
     path = settings.FIXTURES_DIR / "jobs" / f"{kind if isinstance(kind, str) else kind.name}.json"
     example: Data = json.loads(path.read_bytes()) if path.exists() else {}
     return example

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import IO, Any, Protocol
+from typing import IO, Any, Generic, Protocol, TypeVar
 
 from django.contrib.auth.models import User
 from rest_framework.serializers import Serializer
 
+from analysis.handover import LeftBehind
 from analysis.reports.document import Document
 
 Data = dict[str, Any]
 """A JSON object with no NaN or infinity."""
+Resolved = TypeVar("Resolved", bound=Mapping[str, Any])
+Result = TypeVar("Result", bound=Mapping[str, Any])
 
 
 class Context(Protocol):
@@ -42,7 +45,10 @@ class Download:
 
     label: str
     content_type: str
-    render: Callable[[Data, Data], bytes]
+    render: Callable[[Any, Any], bytes]
+    """Makes the file from the resolved input and the result."""
+    exists: Callable[[Any], bool] = lambda result: True
+    """Whether a result has this file. A search that found no design has no drawing."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +58,13 @@ class FollowUp:
     label: str
     kind: str
     input: Data
+    left_behind: tuple[LeftBehind, ...] = ()
+    needs_more: bool = False
+    """The user must add to the input, such as the parts that they measured, before it can run."""
 
 
 @dataclass(frozen=True)
-class JobKind:
+class JobKind(Generic[Resolved, Result]):
     """One kind of job. Its working example is `fixtures/jobs/<name>.json`.
 
     `resolve` runs at submission. It turns validated input into *resolved* input, which holds everything that the job
@@ -67,16 +76,20 @@ class JobKind:
     title: str
     summary: str
     serializer: type[Serializer]
-    resolve: Callable[[Data, Submission], Data]
-    run: Callable[[Data, Context], Data]
-    document: Callable[[Data, Data], Document]
-    run_chunk: Callable[[Data, Data], Data] | None = None
+    resolve: Callable[[Data, Submission], Resolved]
+    run: Callable[[Resolved, Context], Result]
+    document: Callable[[Resolved, Result], Document]
+    run_chunk: Callable[[Resolved, Data], Data] | None = None
     file_help: str = ""
     """Describes the sheet that the kind accepts; empty if it takes none."""
     urdf_help: str = ""
     """Likewise for a URDF."""
     downloads: Mapping[str, Download] = field(default_factory=dict)
     """By file name, such as `disc.dxf`."""
-    follow_ups: Callable[[Data, Data], Sequence[FollowUp]] = lambda resolved, result: ()
-    alternative: Callable[[Data, Data, int], FollowUp | None] = lambda resolved, result, number: None
+    follow_ups: Callable[[Resolved, Result], Sequence[FollowUp]] = lambda resolved, result: ()
+    alternative: Callable[[Resolved, Result, int], FollowUp | None] = lambda resolved, result, number: None
     """The job that opens a numbered row of the result, which its table links as `alternatives/<number>/`."""
+
+    def downloads_of(self, result: Result) -> dict[str, Download]:
+        """Returns the files that can be made from this result, by name."""
+        return {name: download for name, download in self.downloads.items() if download.exists(result)}

@@ -13,7 +13,7 @@ NOBODY = Submission()
 
 @dataclass(frozen=True)
 class LocalContext:
-    """Passes data through JSON as a worker does, so that both give the same result."""
+    """Runs a job's chunks in this process. Data passes through JSON as on a worker, so both give one result."""
 
     kind: JobKind
     resolved: Data
@@ -38,7 +38,7 @@ def run_now(
     submission: Submission = NOBODY,
     report: Callable[[float, str], None] = lambda fraction, message: None,
 ) -> tuple[Data, Data]:
-    """Validate and run; returns the resolved input and the result. `report` is told the progress."""
+    """Validates and runs a job, and returns its resolved input and its result. `report` is told the progress."""
     if isinstance(kind, str):
         kind = get_kind(kind)
     resolved = resolve_input(kind, data, submission)

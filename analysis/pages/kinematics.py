@@ -14,6 +14,7 @@ from rvselect.errors import InputError
 
 @require_safe
 def kinematics(request: HttpRequest) -> HttpResponse:
+    """Shows the form, and the result for the input in the address."""
     limit_anonymous_selections(request)
     # The teeth alone: an example's load would stay on under the user's own.
     teeth = {name: EXAMPLE[name] for name in ("z1", "z2", "z5")}

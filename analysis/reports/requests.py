@@ -6,6 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from analysis.reports.document import Block, Column, Fact, Facts, Table
+from rvselect.api.labels import with_labels
 
 
 def request_blocks(
@@ -50,3 +51,11 @@ def _shown(field: serializers.Field, value: Any) -> Any:
     if isinstance(field, serializers.ChoiceField):
         return field.choices.get(value, value)
     return ", ".join(map(str, value)) if isinstance(value, list) else value
+
+
+def labelled(findings: Sequence[Mapping[str, Any]], request: serializers.Serializer) -> list[Mapping[str, Any]]:
+    """Returns findings whose messages name the fields of a request by their labels."""
+    return [
+        {**finding, **{part: with_labels(finding.get(part, ""), request) for part in ("message", "hint")}}
+        for finding in findings
+    ]

@@ -2,14 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from analysis.reports.document import Block, Cell, Column, OrderLine, Table
+from analysis.reports.document import BLUE, INK, MUTED, ORANGE, Block, Cell, Column, OrderLine, Plot, Table
 from analysis.reports.wording import used_cell
 from analysis.selection import layout
+from analysis.selection.motor_chart import motor_chart
 from analysis.selection.records import AnswerData, CandidateData, CatalogRow, DriveData, RequestData
 from catalog.models import Motor
 
 if TYPE_CHECKING:
-    pass
+    from matplotlib.figure import Figure
 
 BRAKES = {"when_off": "yes, holds when off", "at_rest": "yes, holds at rest"}
 CURVE_LABELS = {"maker": "Peak, the maker's curve", "assumed": "Peak, as we assume it", None: "Peak"}
@@ -46,7 +47,7 @@ def motor_row(answer: AnswerData, candidate: CandidateData) -> CatalogRow | None
 def drive_blocks(request: RequestData, answer: AnswerData, candidate: CandidateData) -> list[Block]:
     """Returns the duty inside the motor's curve, every ratio with what stops it, and the motor's ratings."""
     row = motor_row(answer, candidate)
-    blocks = [ratio_table(candidate), row and layout.ratings_table(Motor, row)]
+    blocks = [motor_plot(request, answer, candidate), ratio_table(candidate), row and layout.ratings_table(Motor, row)]
     return [block for block in blocks if block]
 
 
@@ -77,6 +78,34 @@ def ratio_table(candidate: CandidateData) -> Table | None:
         rows.append([option["ratio"], *verdict, *figures, "; ".join(remarks)])
     caption = f"Every ratio of {candidate['model']}, with {_motor_name(drive)}"
     return Table(caption, columns, rows, len(rows))
+
+
+def motor_plot(request: RequestData, answer: AnswerData, candidate: CandidateData) -> Plot | None:
+    """Returns the duty at the motor's shaft, inside the motor's peak and continuous curves."""
+    drive = candidate["drive"]
+    chart = motor_chart(request, answer, candidate)
+    if drive is None or chart is None:
+        return None
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        curves = (
+            (chart.peak_curve, CURVE_LABELS[chart.curve_source], "-"),
+            (chart.continuous_curve, "Continuous", "--"),
+        )
+        for curve, label, style in curves:
+            axes.plot(curve.speed_rpm, curve.torque_nm, style, color=BLUE, label=label)
+            axes.fill_between(curve.speed_rpm, curve.torque_nm, color=BLUE, alpha=0.07, linewidth=0)
+        axes.plot(chart.duty.speed_rpm, chart.duty.torque_nm, ".", color=ORANGE, clip_on=False, label="The duty")
+        if chart.rms_point:
+            axes.plot(*chart.rms_point, "D", color=INK, markeredgecolor=MUTED, clip_on=False, label="Its RMS torque")
+        axes.set(xlabel="Motor speed (rpm)", ylabel="Motor torque (N·m)")
+        axes.set_xlim(left=0)
+        axes.set_ylim(bottom=0)
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+    ratio = layout.ratio_text(candidate, {"ratios": []})
+    return Plot(f"The duty inside the curves of {_motor_name(drive)}, at ratio {ratio}", draw, height=2.9, key="motor")
 
 
 def _motor_name(drive: DriveData) -> str:

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.jobs.kind import Context, Data, JobKind
 from analysis.kinds.accuracy import handover, inputs
 from analysis.kinds.accuracy.error_document import document
@@ -21,13 +24,12 @@ from rvselect.wording.accuracy.findings import TWO_CRANKS_ONLY
 from rvselect.wording.accuracy.labels import CAUSE_LABELS, variable_label
 
 
-def run(resolved: Data, context: Context) -> Data:
-    model, limits, sweep, parts = (
-        inputs.model_of(resolved),
-        inputs.limits_of(resolved),
-        resolved["sweep"],
-        unit_of(resolved),
-    )
+def run(resolved: ErrorInput, context: Context) -> ErrorResult:
+    """Solves one unit, finds the causes of its error, and sweeps its main dimensions."""
+    model = inputs.model_of(resolved)
+    limits = inputs.limits_of(resolved)
+    sweep = resolved["sweep"]
+    parts = unit_of(resolved)
     context.progress(0, "Solving the unit")
     loaded = loaded_behaviour(model, parts, limits, crank_angles(resolved["crank_angles"]))
     context.progress(0.05, "Finding the cause of each order")
@@ -36,6 +38,7 @@ def run(resolved: Data, context: Context) -> Data:
     assessed: list[Quality] = []
 
     def assessor(start: float, end: float, message: str, verdicts: bool = True) -> sweeps.Assessor:
+        """Returns a function that assesses a batch of units on the workers, between two marks of progress."""
         def in_chunks(batch: Parts) -> Quality:
             spans = batches.spans(len(batch), effort_each)
             changed = {name: table for name, table in batch.tables().items() if (table != getattr(parts, name)).any()}
@@ -51,7 +54,7 @@ def run(resolved: Data, context: Context) -> Data:
     def deviations(points: int) -> Array:
         return np.linspace(-sweep["range_mm"], sweep["range_mm"], points).round(12) + 0.0
 
-    result: Data = to_data(
+    result: Request = to_data(
         {
             "verdict": loaded.verdict,
             "loaded": loaded,
@@ -76,21 +79,23 @@ def run(resolved: Data, context: Context) -> Data:
     others = Quality.joined(assessed)
     result["solves"] = loaded.solves + waves.solves + int(others.solves.sum())
     result["unconverged_solves"] = loaded.unconverged_solves + waves.unconverged_solves + int(others.unconverged.sum())
-    return completed("error", result, resolved, parts.given(), _findings(resolved, parts, loaded))
+    findings = _findings(resolved, parts, loaded)
+    return cast(ErrorResult, completed("error", result, resolved, parts.given(), findings))
 
 
-def run_chunk(resolved: Data, chunk: Data) -> Data:
-    model, parts, where = (
-        inputs.model_of(resolved),
-        unit_of(resolved).with_values(chunk["changed"]),
-        sweep_positions(resolved),
-    )
+def run_chunk(resolved: ErrorInput, chunk: Data) -> Data:
+    """Assesses some units that differ from the job's own in the `changed` dimensions."""
+    model = inputs.model_of(resolved)
+    parts = unit_of(resolved).with_values(chunk["changed"])
+    where = sweep_positions(resolved)
     found = judge(model, parts, inputs.limits_of(resolved), where) if chunk["verdicts"] else assess(model, parts, where)
     return found.packed()
 
 
-def _findings(resolved: Data, parts: Parts, loaded: Behaviour) -> Iterator[Finding]:
-    given, geometry = parts.given(), inputs.model_of(resolved).geometry
+def _findings(resolved: ErrorInput, parts: Parts, loaded: Behaviour) -> Iterator[Finding]:
+    """Yields what the reader should know of this one unit."""
+    given = parts.given()
+    geometry = inputs.model_of(resolved).geometry
     if loaded.jammed:
         over = {check.name: check for check in loaded.checks if check.status == "fail"}
         yield Finding("jams", "danger", {"preload": over.get("preload"), "pins": over.get("pin_interference")})
@@ -100,9 +105,8 @@ def _findings(resolved: Data, parts: Parts, loaded: Behaviour) -> Iterator[Findi
         yield Finding(
             "fails_between_angles", "caution", {"asked": resolved["crank_angles"], "finer": loaded.crank_angles}
         )
-    mean, worst = (
-        lost + loaded.added_twist_arcmin for lost in (loaded.lost_motion_arcmin, loaded.max_lost_motion_arcmin)
-    )
+    mean = loaded.lost_motion_arcmin + loaded.added_twist_arcmin
+    worst = loaded.max_lost_motion_arcmin + loaded.added_twist_arcmin
     if mean <= resolved["limits"]["lost_motion_arcmin"] < worst:
         yield Finding("lost_motion_peak", "caution", {"worst": worst})
     if idle := [name for name, dimension in SINGLE_PARTS.items() if dimension.phase in given and name not in given]:

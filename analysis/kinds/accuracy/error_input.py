@@ -4,7 +4,10 @@ from typing import Any
 
 from rest_framework.fields import Field
 
-from analysis.jobs.kind import Data, Submission
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
+from analysis.jobs.kind import Submission
 from analysis.kinds.accuracy import inputs
 from analysis.kinds.accuracy.inputs import ADVANCED, PART_ERRORS, per_part, size
 from rvselect.api.fields import Number, StrictSerializer, Whole
@@ -20,7 +23,7 @@ ALWAYS_LISTED = ("crank_eccentricity_mm", "crank_phase_arcmin", "hole_angle_arcm
 
 
 class DeviationsSerializer(StrictSerializer):
-    """Actual less nominal."""
+    """A unit's deviations, each as actual less nominal."""
 
     crank_eccentricity_mm = per_part("crank_eccentricity_mm")
     hole_spacing_mm = size("hole_spacing_mm", default=0.0, help_text="In both discs; each hole moves outward by half.")
@@ -55,28 +58,43 @@ class ErrorInputSerializer(inputs.ReducerInputSerializer):
     crank_angles = inputs.angle_count(default=72)
 
 
-def resolve(data: Data, submission: Submission) -> Data:
+def resolve(data: Request, submission: Submission) -> ErrorInput:
+    """Fills in a request's deviations and sweeps, and refuses a run that is too large."""
     geometry = Geometry(**data["geometry"])
-    deviations: Data = {name: [0.0] * geometry.cranks for name in ALWAYS_LISTED}
+    deviations: Request = {name: [0.0] * geometry.cranks for name in ALWAYS_LISTED}
     deviations |= inputs.with_defaults(DeviationsSerializer, data.get("deviations"))
     for name, value in deviations.items():
         inputs.check_values(value, name, DIMENSIONS[name].per, geometry, f"deviations.{name}")
     sweep = inputs.with_defaults(SweepSerializer, data.get("sweep"))
-    sweep.setdefault("range_mm", min(SWEEP_RANGE_MM, largest("hole_spacing_mm", geometry)))
+    sweep.setdefault("range_mm", _usual_range(geometry))
     inputs.check_size(sweep["range_mm"], "hole_spacing_mm", geometry, "sweep.range_mm")
-    resolved = inputs.resolve_reducer(data) | {"deviations": deviations, "sweep": sweep}
+    resolved = cast(ErrorInput, inputs.resolve_reducer(data) | {"deviations": deviations, "sweep": sweep})
     # At worst, every unit of the four sweeps and three surfaces passes narrowly.
-    units, coarse = 4 * sweep["points"] + 3 * sweep["surface_points"] ** 2, sweep_positions(resolved)
+    units = 4 * sweep["points"] + 3 * sweep["surface_points"] ** 2
+    coarse = sweep_positions(resolved)
     each = len(coarse) + len(fine_turn(inputs.model_of(resolved), coarse.turns.any().item()))
     inputs.check_effort(units * len(LOADS) * each, resolved, "sweep", "Take fewer points.")
     return resolved
 
 
-def unit_of(resolved: Data) -> Parts:
+def unit_of(resolved: ErrorInput) -> Parts:
+    """Returns the unit with its deviations."""
     return inputs.nominal_of(resolved).with_values(resolved["deviations"])
 
 
-def sweep_positions(resolved: Data) -> Positions:
-    """For the hundreds of units in sensitivities, sweeps and surfaces."""
+def sweep_positions(resolved: ErrorInput) -> Positions:
+    """Returns the positions at which each of the hundreds of units in sensitivities and sweeps is solved."""
     whole = needs_output_turn(unit_of(resolved).given())
     return turn_of(inputs.model_of(resolved), whole, COARSE_PER_TURN if whole else resolved["crank_angles"])
+
+
+def chosen_sweep(resolved: ErrorInput) -> Request:
+    """Returns a job's sweep settings, without a range that was filled in for it."""
+    sweep = dict(resolved["sweep"])
+    if sweep["range_mm"] == _usual_range(Geometry(**resolved["geometry"])):
+        del sweep["range_mm"]
+    return sweep
+
+
+def _usual_range(geometry: Geometry) -> float:
+    return min(SWEEP_RANGE_MM, largest("hole_spacing_mm", geometry))

@@ -4,12 +4,15 @@ Drawing costs by the axes and the tick, and automatic layout draws everything on
 the busy ones set their own margins.
 """
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy.sections import METRICS, numbers
 from analysis.reports.document import BLUE, GREEN, GRID, INK, MUTED, ORANGE, PURPLE, RED
 from rvselect.mechanics.accuracy.four_bar import DEAD_ZONE_DEG, TRUSTED
@@ -23,14 +26,16 @@ if TYPE_CHECKING:
 MOST_POINTS = 1500
 
 
-def lag(loaded: Data, z5: int, orders: list[Data] | None, figure: "Figure") -> None:
-    """The error over an output turn and, where a result has them, its orders."""
+def lag(loaded: Loaded, z5: int, orders: list[Order] | None, figure: "Figure") -> None:
+    """Draws the error over an output turn and, where a result has them, its orders."""
     _margins(figure, 0.65, 0.15, 0.45, 0.1, hspace=0.42)
     over_turn, *by_order = figure.subplots(2 if orders else 1, squeeze=False)[:, 0]
-    angle, error = numbers(loaded["crank_angle_deg"]), 60 * numbers(loaded["lag_arcmin"])
+    angle = numbers(loaded["crank_angle_deg"])
+    error = 60 * numbers(loaded["lag_arcmin"])
     error -= 60 * (loaded["mean_lag_arcmin"] or 0)
     if angle[-1] < 360:
-        angle, error = (angle + 360 * np.arange(z5)[:, None]).ravel(), np.tile(error, z5)
+        angle = (angle + 360 * np.arange(z5)[:, None]).ravel()
+        error = np.tile(error, z5)
     over_turn.plot(*_thinned(angle / z5, error), color=BLUE, linewidth=0.7)
     _turn_axis(over_turn, "Output angle (°)")
     over_turn.set_ylabel("Error (arcsec)")
@@ -44,23 +49,27 @@ def lag(loaded: Data, z5: int, orders: list[Data] | None, figure: "Figure") -> N
         for one in (orders or [])[:4]:
             if one["causes"] and all(abs(one["order"] - other) > 0.8 * z5 for other in named):
                 named.append(one["order"])
-                text, side = f"{one['order']}: {one['causes'][0]['label'].lower()}", one["order"] > 3.5 * z5
-                at, align = (one["order"], one["amplitude_arcsec"]), "right" if side else "center"
+                text = f"{one['order']}: {one['causes'][0]['label'].lower()}"
+                side = one["order"] > 3.5 * z5
+                at = (one["order"], one["amplitude_arcsec"])
+                align = "right" if side else "center"
                 axes.annotate(text, at, (0, 3), textcoords="offset points", ha=align, fontsize=7.5)
     _few_ticks(figure, "y")
 
 
 def compliance(terms: Sequence[tuple[str, float, float]], figure: "Figure") -> None:
-    """`terms` are a label, a compliance and its share in percent, largest first."""
+    """Draws a bar for each part's twist. `terms` are a label, a compliance and its share in percent, largest first."""
     _margins(figure, 1.25, 0.15, 0.45, 0.05)
-    axes, (labels, values, shares) = figure.subplots(), zip(*terms, strict=True)
+    axes = figure.subplots()
+    (labels, values, shares) = zip(*terms, strict=True)
     bars = axes.barh(labels, 1000 * numbers(values), 0.65, color=[ORANGE] + [BLUE] * (len(terms) - 1))
     axes.bar_label(bars, [f"{share:.0f} %" if share >= 1 else "< 1 %" for share in shares], padding=3, fontsize=8)
     axes.set(xlabel="Twist (0.001 arcmin per N·m)", xlim=(0, 1120 * values[0]), ylim=(len(terms) - 0.5, -0.5))
     axes.grid(axis="y", visible=False)
 
 
-def turn(loaded: Data, limits: Data, twist: float, figure: "Figure") -> None:
+def turn(loaded: Loaded, limits: Named, twist: float, figure: "Figure") -> None:
+    """Draws lost motion, bearing force and preload over a crank turn."""
     _margins(figure, 0.45, 0.15, 0.45, 0.25, wspace=0.3)
     angle = numbers(loaded["crank_angle_deg"])
     whole = angle[-1] >= 360
@@ -85,17 +94,21 @@ def turn(loaded: Data, limits: Data, twist: float, figure: "Figure") -> None:
     _few_ticks(figure, "y")
 
 
-def twist_and_pins(loaded: Data, compliance: float, figure: "Figure") -> None:
+def twist_and_pins(loaded: Loaded, compliance: float, figure: "Figure") -> None:
+    """Draws the twist against the torque, and the force on each pin."""
     _margins(figure, 0.55, 0.15, 0.45, 0.1, wspace=0.27)
-    (left, right), pins = figure.subplots(1, 2), loaded["pins"]
-    torque, twist = numbers(loaded["torque_twist"]["torque_nm"]), numbers(loaded["torque_twist"]["twist_arcmin"])
+    (left, right) = figure.subplots(1, 2)
+    pins = loaded["pins"]
+    torque = numbers(loaded["torque_twist"]["torque_nm"])
+    twist = numbers(loaded["torque_twist"]["twist_arcmin"])
     if compliance:
         left.plot(torque, twist + compliance * torque, color=ORANGE, label="Whole unit")
     left.plot(torque, twist, color=BLUE, marker="o", markersize=2.5, label="Pins and crank bearings")
     left.set(xlabel="Output torque (N·m)", ylabel="Twist (arcmin)")
     left.legend(loc="upper left", fontsize=7.5)
     for disc, (colour, marker) in enumerate([(BLUE, "o"), (ORANGE, "x")]):
-        angle, force = pins["pin_angle_deg"][disc], numbers(pins["force_n"][disc])
+        angle = pins["pin_angle_deg"][disc]
+        force = numbers(pins["force_n"][disc])
         right.plot(angle, force, color=colour, marker=marker, markersize=3, linewidth=0.8, label=f"Disc {disc + 1}")
     _few_ticks(figure, "both")
     _turn_axis(right, "Pin's angle φ from the disc's eccentricity (°)")
@@ -103,11 +116,13 @@ def twist_and_pins(loaded: Data, compliance: float, figure: "Figure") -> None:
     right.legend(loc="upper right", fontsize=7.5)
 
 
-def sensitivities(ranked: list[Data], figure: "Figure") -> None:
+def sensitivities(ranked: list[Named], figure: "Figure") -> None:
+    """Draws what one step up and one down in each dimension changes."""
     from matplotlib.collections import LineCollection
 
     _margins(figure, 2.5, 0.15, 0.55, 0.3, wspace=0.15)
-    rows, panels = np.arange(len(ranked)), figure.subplots(1, 3)
+    rows = np.arange(len(ranked))
+    panels = figure.subplots(1, 3)
     for axes, (name, (label, unit)) in zip(panels, METRICS.items(), strict=False):
         for way, offset, colour in [("up", -0.2, BLUE), ("down", 0.2, ORANGE)]:
             bars = [[(0, row + offset), (one[way][name] or 0, row + offset)] for row, one in enumerate(ranked)]
@@ -123,7 +138,8 @@ def sensitivities(ranked: list[Data], figure: "Figure") -> None:
     figure.legend(*panels[0].get_legend_handles_labels(), loc="upper right", ncols=2)
 
 
-def sweeps(swept: list[Data], limits: Data, twist: float, figure: "Figure") -> None:
+def sweeps(swept: list[Named], limits: Named, twist: float, figure: "Figure") -> None:
+    """Draws each figure against one dimension at a time."""
     _margins(figure, 0.5, 0.1, 0.45, 0.25, wspace=0.32, hspace=0.55)
     figures = dict(METRICS)
     if swept[0]["four_bar_peak_arcmin"] is not None:
@@ -133,13 +149,17 @@ def sweeps(swept: list[Data], limits: Data, twist: float, figure: "Figure") -> N
         axes = figure.add_subplot(2, 3, place)
         marked: list[Any] = []
         for sweep, (colour, dashes) in zip(swept, styles, strict=True):
-            deviation, values, jammed = 1000 * numbers(sweep["deviation_mm"]), numbers(sweep[name]), sweep["jammed"]
-            values += twist * (name == "lost_motion_arcmin")
+            deviation = 1000 * numbers(sweep["deviation_mm"])
+            values = numbers(sweep[name])
+            jammed = sweep["jammed"]
+            if name == "lost_motion_arcmin":
+                values += twist
             if name == "four_bar_peak_arcmin":
                 values[np.logical_not(sweep["four_bar_closes"])] = np.nan
             axes.plot(deviation, values, color=colour, linestyle=dashes, linewidth=1.1, label=sweep["label"])
             # Each curve marks other points, so that the marks do not bury it.
-            some = np.flatnonzero(jammed)[len(marked) % (every := 1 + len(jammed) // 12) :: every]
+            every = 1 + len(jammed) // 12
+            some = np.flatnonzero(jammed)[len(marked) % every :: every]
             marked.append([deviation[some], values[some]])
         axes.plot(*np.hstack(marked), "x", color=RED, markersize=3, markeredgewidth=0.6, label="Jams")
         # A limit far above the curves would flatten them.
@@ -152,21 +172,25 @@ def sweeps(swept: list[Data], limits: Data, twist: float, figure: "Figure") -> N
     figure.legend(handles=lines.values(), loc="lower right", bbox_to_anchor=(1, 0.08), fontsize=7.5)
 
 
-def surfaces(pairs: list[Data], rows: dict[str, str], twist: float, figure: "Figure") -> None:
-    """A row for each figure in `rows`, by its title, with the pairs side by side on one scale of colour."""
+def surfaces(pairs: list[Named], rows: dict[str, str], twist: float, figure: "Figure") -> None:
+    """Draws each figure in `rows` over pairs of dimensions, side by side on one scale of colour."""
     _margins(figure, 0.45, 0.95, 0.25, 0.4, hspace=0.2)
     deviation = 1000 * numbers(pairs[0]["deviation_mm"])
     edge = deviation[-1] + (deviation[1] - deviation[0]) / 2
     centres = 2.45 * edge * np.arange(len(pairs))
     x, y = np.meshgrid(deviation, deviation)
-    x, y = x + centres[:, None, None], np.broadcast_to(y, (len(pairs), *y.shape))
+    x = x + centres[:, None, None]
+    y = np.broadcast_to(y, (len(pairs), *y.shape))
     grid = figure.subplots(len(rows), squeeze=False)[:, 0]
     for axes, (name, title) in zip(grid, rows.items(), strict=True):
-        values = np.ma.masked_invalid(numbers([pair[name] for pair in pairs]) + twist * (name == "lost_motion_arcmin"))
+        values = np.ma.masked_invalid(numbers([pair[name] for pair in pairs]))
+        if name == "lost_motion_arcmin":
+            values += twist
         least, most = (values.min(), values.max() + 1e-9) if values.count() else (0, 1)
         # Under marks, only the light half of the scale is used, so that they stay readable.
-        judged, size = "verdict" in pairs[0], max(-least, most)
-        scale: Data = (
+        judged = "verdict" in pairs[0]
+        size = max(-least, most)
+        scale: Named = (
             {"cmap": "Blues", "vmin": least, "vmax": 2 * most - least}
             if judged
             else {"cmap": "RdBu_r", "vmin": -size, "vmax": size}
@@ -175,7 +199,8 @@ def surfaces(pairs: list[Data], rows: dict[str, str], twist: float, figure: "Fig
             extent = (centre - edge, centre + edge, -edge, edge)
             image = axes.imshow(surface, origin="lower", extent=extent, aspect="auto", interpolation="none", **scale)
         if judged:
-            jammed, passes = np.array([p["jammed"] for p in pairs]), np.array([p["verdict"] for p in pairs]) == "pass"
+            jammed = np.array([p["jammed"] for p in pairs])
+            passes = np.array([p["verdict"] for p in pairs]) == "pass"
             mark = min(4, 36 / len(deviation))
             axes.plot(x[jammed], y[jammed], "x", color=RED, markersize=mark, markeredgewidth=0.6)
             axes.plot(x[passes], y[passes], "o", color=INK, markersize=mark * 0.7, markeredgewidth=0)
@@ -196,9 +221,11 @@ def surfaces(pairs: list[Data], rows: dict[str, str], twist: float, figure: "Fig
         grid[0].text(centre, 1.04 * edge, text, ha="center", va="bottom", size=8)
 
 
-def four_bar(linkage: Data, figure: "Figure") -> None:
+def four_bar(linkage: Named, figure: "Figure") -> None:
+    """Draws the disc's rotation over a crank turn, by the four-bar model."""
     _margins(figure, 0.65, 0.15, 0.45, 0.3)
-    axes, angle = figure.subplots(), numbers(linkage["crank_angle_deg"])
+    axes = figure.subplots()
+    angle = numbers(linkage["crank_angle_deg"])
     rigid, quadratic, elastic, lower, upper = curves = numbers(
         [linkage[f"{name}_arcmin"] for name in ("rigid", "quadratic", "elastic", "band_lower", "band_upper")]
     )
@@ -210,7 +237,9 @@ def four_bar(linkage: Data, figure: "Figure") -> None:
     axes.plot(angle, rigid, color=BLUE, label="Rigid, exact")
     axes.plot(angle[::10], quadratic[::10], "o", color=INK, markersize=2.5, label="Rigid, quadratic")
     axes.plot(angle, elastic, color=ORANGE, linestyle="--", label="Elastic, at rated torque")
-    if len(shown := curves[:, TRUSTED][np.isfinite(curves[:, TRUSTED])]):
+    trusted = curves[:, TRUSTED]
+    shown = trusted[np.isfinite(trusted)]
+    if len(shown):
         margin = 0.15 * np.ptp(shown) + 1e-6
         axes.set_ylim(shown.min() - margin, shown.max() + margin)
     _turn_axis(axes, "Crank angle β1 (°)")
@@ -219,18 +248,18 @@ def four_bar(linkage: Data, figure: "Figure") -> None:
 
 
 def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
-    """The least and greatest of each few points, so that no peak is lost."""
-    group = -(-2 * len(y) // MOST_POINTS)
+    """Returns the least and the greatest of each few points, so that no peak is lost."""
+    group = math.ceil(2 * len(y) / MOST_POINTS)
     if group <= 2:
         return x, y
-    rows = np.resize(y, (-(-len(y) // group), group))
+    rows = np.resize(y, (math.ceil(len(y) / group), group))
     ends = np.sort([rows.argmin(1), rows.argmax(1)], axis=0).T + group * np.arange(len(rows))[:, None]
-    kept = ends[ends < len(y)]
-    return x[kept], y[kept]
+    extremes = ends[ends < len(y)]
+    return x[extremes], y[extremes]
 
 
 def _margins(figure: "Figure", left: float, right: float, bottom: float, top: float, **spaces: float) -> None:
-    """In inches."""
+    """Fixes a figure's margins, in inches."""
     width, height = figure.get_size_inches()
     figure.set_layout_engine(None)
     figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, **spaces)

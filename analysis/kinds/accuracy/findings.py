@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy.inputs import FRAME, model_of
 from rvselect.mechanics.accuracy.deviations import SINGLE_PARTS
 from rvselect.mechanics.accuracy.misfits import overlap_as_drawn
@@ -15,8 +17,11 @@ from rvselect.wording.findings import by_level, worded
 ORDINARY_ERROR = 0.75
 
 
-def completed(kind: str, result: Data, resolved: Data, dimensions: Collection[str], own: Iterable[Finding]) -> Data:
-    """`dimensions` are those that are off in some unit."""
+def completed(kind: str, result: Request, resolved: ReducerInput, dimensions: Collection[str], own: Iterable[Finding]) -> Request:
+    """Returns a result with its findings, its added twist and the input that it used.
+
+    `dimensions` are those that deviate in some unit, and `own` are the kind's own findings.
+    """
     found = [*own, *_shared(resolved, dimensions)]
     if count := result["unconverged_solves"]:
         found.insert(0, Finding("unconverged", "caution", {"count": count, "solves": result["solves"], "kind": kind}))
@@ -29,8 +34,11 @@ def completed(kind: str, result: Data, resolved: Data, dimensions: Collection[st
     }
 
 
-def _shared(resolved: Data, dimensions: Collection[str]) -> Iterator[Finding]:
+def _shared(resolved: ReducerInput, dimensions: Collection[str]) -> Iterator[Finding]:
+    """Yields the findings that any of the three kinds may have."""
     limits = resolved["limits"]
+    if checks := resolved.get("failed_strength_checks"):
+        yield Finding("strength_failed", "danger", {"checks": checks})
     if missing := [name for name in FRAME if resolved.get(name, 0) is None]:
         yield Finding("no_room", "danger", {"missing": missing})
     overlap = overlap_as_drawn(model_of(resolved).geometry, resolved["equidistant_mm"], resolved["shift_mm"])
@@ -38,8 +46,7 @@ def _shared(resolved: Data, dimensions: Collection[str]) -> Iterator[Finding]:
         yield Finding("disc_overlaps", "caution", {"overlap": overlap})
     if not SINGLE_PARTS.keys() & dimensions:
         yield Finding("exact_parts", "caution" if limits["transmission_error_arcmin"] < ORDINARY_ERROR else "note")
-    if limits["preload_share"] != PRELOAD_SHARE and not {"preload_n", "pin_interference_mm"} & {
-        *resolved["default_limits"]
-    }:
+    caps_by_share = {"preload_n", "pin_interference_mm"}.intersection(resolved["default_limits"])
+    if limits["preload_share"] != PRELOAD_SHARE and not caps_by_share:
         yield Finding("preload_share_unused", "note")
     yield Finding("model_limits", "note")

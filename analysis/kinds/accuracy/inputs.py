@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
-from rest_framework.serializers import Field, ListField
+from rest_framework.serializers import CharField, Field, ListField
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.design.geometry import MOST_PINS, GeometrySerializer
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.errors import InputError
@@ -19,6 +21,8 @@ from rvselect.mechanics.accuracy.rigidity import DISC_PITCH, Frame
 from rvselect.mechanics.design.cycloid import undercut_radius
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.design.modification import undercut_margin
+from rvselect.mechanics.design import Limits as DesignLimits
+from rvselect.mechanics.design.openings import openings
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import to_data
 from rvselect.wording.accuracy.labels import DIMENSION_LABELS
@@ -30,25 +34,27 @@ FRAME = tuple(field.name for field in fields(Frame))
 NOMINAL = ("bearing_clearance_mm", "carrier_clearance_mm", "equidistant_mm", "shift_mm")
 SPRINGS = {"pin_stiffness_n_per_mm": pin_spring, "bearing_stiffness_n_per_mm": bearing_spring}
 MOST_EFFORT = 100_000_000
+USUAL_WALL = DesignLimits().disc_wall
 
 
 def size(dimension: str, **kwargs: Any) -> Number:
-    """A field for a value of one of `DIMENSIONS`."""
+    """Returns a field for a value of one of `DIMENSIONS`."""
     unit = DIMENSIONS[dimension].unit
     least = 0 if DIMENSIONS[dimension].unsigned else -LARGEST[unit]
-    defaults: Data = {"label": DIMENSION_LABELS[dimension], "min_value": least, "max_value": LARGEST[unit]}
+    defaults: Request = {"label": DIMENSION_LABELS[dimension], "min_value": least, "max_value": LARGEST[unit]}
     return Number(unit="°" if unit == "deg" else unit, **defaults | kwargs)
 
 
 def per_part(dimension: str, meaning: str = "", **kwargs: Any) -> Field[Any, Any, Any, Any]:
-    """An optional field with a value for each disc, crank or pin that the dimension has one for."""
+    """Returns an optional field with a value for each disc, crank or pin that the dimension has one for."""
     if not (per := DIMENSIONS[dimension].per):
         return size(dimension, required=False, help_text=meaning, **kwargs)
     child: Field[Any, Any, Any, Any] = size(dimension)
     if len(per) == 2:
         child = ListField(child=child, max_length=MOST_PINS)
     count = f"One value for each {per[-1]}" + (f", in a row for each {per[0]}." if len(per) == 2 else ".")
-    text, label = f"{meaning} {count}".strip(), DIMENSION_LABELS[dimension]
+    text = f"{meaning} {count}".strip()
+    label = DIMENSION_LABELS[dimension]
     return ListField(child=child, label=label, max_length=MOST_PINS, required=False, help_text=text, **kwargs)
 
 
@@ -145,49 +151,66 @@ class ReducerInputSerializer(StrictSerializer):
     crank_span_mm = _frame("Crank span", "mm", 0.01, "3.5 disc widths, between the middles of its supports")
     support_stiffness_n_per_mm = _frame("Support stiffness", "N/mm", 100, "that of a crank bearing, at each end")
     post_area_mm2 = _frame("Area of a carrier post", "mm²", 0.01, "the largest that the disc's windows allow")
+    disc_wall = Number(
+        label="Wall round the disc's openings",
+        unit="× Rp",
+        min_value=0.01,
+        max_value=0.3,
+        required=False,
+        help_text=f"{USUAL_WALL} by default. It sets the room for the cranks and the posts, and the drawing's openings.",
+        style=CRANKS_AND_CARRIER,
+    )
+    failed_strength_checks = CharField(
+        label="Failed strength checks",
+        max_length=1000,
+        required=False,
+        allow_blank=True,
+        help_text="Those of the strength job that this unit comes from. With any, it is not for manufacture.",
+        style=ADVANCED,
+    )
     limits = AccuracyLimitsSerializer(label="Limits", required=False)
 
     def get_fields(self) -> dict[str, Any]:
-        """A form shows a kind's own input before the limits."""
+        """Returns the fields with the limits last, so that a form shows a kind's own input before them."""
         found = super().get_fields()
         found["limits"] = found.pop("limits")
         return found
 
 
-def with_defaults(serializer: type[StrictSerializer], given: Mapping[str, Any] | None) -> Data:
-    """A nested object that was left out still has its defaults."""
+def with_defaults(serializer: type[StrictSerializer], given: Mapping[str, Any] | None) -> Request:
+    """Returns a nested object as it was given or, if it was left out, its defaults."""
     return dict(serializer().run_validation({}) if given is None else given)
 
 
-def resolve_reducer(data: Data) -> Data:
-    """`data` with every stiffness and limit filled in. `estimates` and `default_limits` tell which were not given."""
-    geometry, torque = Geometry(**data["geometry"]), data["output_torque_nm"]
-    most = float(undercut_radius(geometry.z5, geometry.pin_circle_radius_mm, geometry.k1))
-    if geometry.pin_radius_mm >= most:
-        raise InputError(
-            f"Must be less than {figure(most)} mm for this eccentricity, or the pins undercut the lobes and the disc "
-            "has no true profile to analyse.",
-            "geometry.pin_radius_mm",
-        )
+def resolve_reducer(data: Request) -> Request:
+    """Returns a request with every stiffness and limit filled in, as a `ReducerInput` has them."""
+    geometry = Geometry(**data["geometry"])
+    torque = data["output_torque_nm"]
+    _check_pins(geometry)
     for name in NOMINAL:
         check_size(data[name], name, geometry, name)
     check_profile(geometry, data["equidistant_mm"], data["shift_mm"])
     check_preload(data["bearing_clearance_mm"], data["carrier_clearance_mm"], "bearing_clearance_mm")
     _check_cranks(data, geometry)
+
     resolved = {**data, "estimates": {}}
     for name, estimate in SPRINGS.items():
         spring = estimate(geometry, torque)
         if name not in data:
-            resolved[name], resolved["estimates"][name] = spring.stiffness_n_per_mm, to_data(spring)
-        if (deflection := spring.force_n / resolved[name]) > geometry.eccentricity_mm / 2:
+            resolved[name] = spring.stiffness_n_per_mm
+            resolved["estimates"][name] = to_data(spring)
+        deflection = spring.force_n / resolved[name]
+        if deflection > geometry.eccentricity_mm / 2:
             raise InputError(
                 f"A {name.partition('_')[0]} would give by {figure(deflection)} mm, more than half the eccentricity. "
                 "Check the torque and the stiffness.",
                 name if name in data else "output_torque_nm",
             )
-    for name, value in to_data(model_of(resolved).frame).items():
+    for name, value in (to_data(model_of(resolved).frame) | _sizes_for_wall(data, geometry)).items():
         if name not in data:
-            resolved[name], resolved["estimates"][name] = value, {}
+            resolved[name] = value
+            resolved["estimates"][name] = {}
+
     limits = with_defaults(AccuracyLimitsSerializer, data.get("limits"))
     defaults = asdict(Limits.default(model_of(resolved), limits["preload_share"]))
     if not all(map(math.isfinite, defaults.values())):
@@ -195,7 +218,29 @@ def resolve_reducer(data: Data) -> Data:
     return resolved | {"limits": defaults | limits, "default_limits": [name for name in defaults if name not in limits]}
 
 
+def _sizes_for_wall(data: Request, geometry: Geometry) -> Request:
+    """Returns the crank's diameter and the posts' area that a given wall leaves room for."""
+    if "disc_wall" not in data:
+        return {}
+    room = openings(geometry, data["disc_wall"])
+    if room.hole_radius_mm <= 0:
+        return {"crank_diameter_mm": None, "post_area_mm2": None}
+    return dict(to_data({"crank_diameter_mm": room.hole_radius_mm, "post_area_mm2": room.post_area_mm2}))
+
+
+def _check_pins(geometry: Geometry) -> None:
+    """Refuses pins so thick that they undercut the lobes."""
+    most = float(undercut_radius(geometry.z5, geometry.pin_circle_radius_mm, geometry.k1))
+    if geometry.pin_radius_mm >= most:
+        raise InputError(
+            f"Must be less than {figure(most)} mm for this eccentricity, or the pins undercut the lobes and the disc "
+            "has no true profile to analyse.",
+            "geometry.pin_radius_mm",
+        )
+
+
 def check_profile(geometry: Geometry, equidistant: float, shift: float, path: str = "") -> None:
+    """Refuses modifications that undercut the disc."""
     g = geometry
     radius, most = undercut_margin(g.z5, g.pin_circle_radius_mm, g.pin_radius_mm, g.eccentricity_mm, equidistant, shift)
     if radius >= most:
@@ -207,30 +252,32 @@ def check_profile(geometry: Geometry, equidistant: float, shift: float, path: st
 
 
 def check_preload(bearing_clearance: float, carrier_clearance: float, field: str) -> None:
+    """Refuses preload together with clearance in the carrier, which the model does not cover."""
     if round(bearing_clearance, 11) < 0 < carrier_clearance:
         raise InputError(
             f"A bearing clearance of {figure(bearing_clearance)} mm is preload, and the model does not cover preload "
-            "together with clearance in the carrier. Leave out carrier_clearance_mm, or give the bearing some play.",
+            "together with clearance in the carrier. Leave out `carrier_clearance_mm`, or give the bearing some play.",
             field,
         )
 
 
-def _check_cranks(data: Data, geometry: Geometry) -> None:
-    if data.get("crank_span_mm", math.inf) <= (least := DISC_PITCH * geometry.disc_width_mm):
-        message = (
-            f"Must be more than {figure(least)} mm, the distance between the discs, which lie between the supports."
-        )
-        raise InputError(message, "crank_span_mm")
-    if data.get("crank_diameter_mm", 0) >= (most := 2 * geometry.a0 * math.sin(math.pi / geometry.cranks)):
-        raise InputError(f"Must be less than {figure(most)} mm, or the cranks overlap.", "crank_diameter_mm")
-    if data.get("post_area_mm2", 0) >= (most := math.pi * geometry.disc_root_radius_mm**2 / geometry.cranks):
-        raise InputError(
-            f"Must be less than {figure(most)} mm², or the posts are larger than the disc.", "post_area_mm2"
-        )
+def _check_cranks(data: Request, geometry: Geometry) -> None:
+    """Refuses cranks and posts that do not fit the geometry."""
+    disc_distance = DISC_PITCH * geometry.disc_width_mm
+    if data.get("crank_span_mm", math.inf) <= disc_distance:
+        reason = "the distance between the discs, which lie between the supports"
+        raise InputError(f"Must be more than {figure(disc_distance)} mm, {reason}.", "crank_span_mm")
+    crank_distance = 2 * geometry.a0 * math.sin(math.pi / geometry.cranks)
+    if data.get("crank_diameter_mm", 0) >= crank_distance:
+        raise InputError(f"Must be less than {figure(crank_distance)} mm, or the cranks overlap.", "crank_diameter_mm")
+    disc_area = math.pi * geometry.disc_root_radius_mm**2 / geometry.cranks
+    if data.get("post_area_mm2", 0) >= disc_area:
+        message = f"Must be less than {figure(disc_area)} mm², or the posts are larger than the disc."
+        raise InputError(message, "post_area_mm2")
 
 
 def check_values(values: Any, dimension: str, per: Sequence[Part], geometry: Geometry, field: str) -> None:
-    """A number, or lists with an item for each of the parts in `per`."""
+    """Refuses values of a wrong size or count. There must be one for each of the parts in `per`."""
     if not per:
         return check_size(values, dimension, geometry, field)
     count = {"disc": 2, "crank": geometry.cranks, "pin": geometry.z5}[per[0]]
@@ -242,6 +289,7 @@ def check_values(values: Any, dimension: str, per: Sequence[Part], geometry: Geo
 
 
 def check_size(value: float, dimension: str, geometry: Geometry, field: str) -> None:
+    """Refuses a deviation that is too large for the models."""
     if abs(value) > (most := largest(dimension, geometry)):
         unit = DIMENSIONS[dimension].unit
         raise InputError(
@@ -250,21 +298,25 @@ def check_size(value: float, dimension: str, geometry: Geometry, field: str) -> 
         )
 
 
-def check_effort(solves: int, resolved: Data, field: str, advice: str) -> None:
+def check_effort(solves: int, resolved: Named, field: str, advice: str) -> None:
+    """Refuses a run that would take too many solves."""
     most = MOST_EFFORT * 1000 // effort(1000, resolved["geometry"]["z5"])
     if solves > most:
         message = f"The run would take {figure(solves)} solves, and the limit is {figure(most)}. {advice}"
         raise InputError(message, field, solves=solves, limit=most)
 
 
-def model_of(resolved: Data) -> Model:
+def model_of(resolved: Named) -> Model:
+    """Returns the elastic model of a resolved input."""
     given = {name: resolved[name] for name in (*SPRINGS, *FRAME) if name in resolved}
     return Model(Geometry(**resolved["geometry"]), resolved["output_torque_nm"], **given)
 
 
-def nominal_of(resolved: Data) -> Parts:
+def nominal_of(resolved: Named) -> Parts:
+    """Returns the unit with its nominal clearances and no errors."""
     return Parts.of(resolved["geometry"]["cranks"], **{name: resolved[name] for name in NOMINAL})
 
 
-def limits_of(resolved: Data) -> Limits:
+def limits_of(resolved: Named) -> Limits:
+    """Returns the limits within which a unit passes."""
     return Limits(**{field.name: resolved["limits"][field.name] for field in fields(Limits)})

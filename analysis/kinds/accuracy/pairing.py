@@ -6,8 +6,12 @@ from typing import Any
 import numpy as np
 from rest_framework import serializers
 
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.jobs.kind import Context, Data, JobKind, Submission
-from analysis.kinds.accuracy import handover, inputs, measured
+from analysis.kinds.accuracy import handover, inputs, pairing_input
+from analysis.kinds.accuracy.pairing_input import PairingInputSerializer
 from analysis.kinds.accuracy.findings import completed
 from analysis.kinds.accuracy.inputs import per_part, size
 from analysis.kinds.accuracy.pairing_document import document
@@ -17,47 +21,18 @@ from rvselect.mechanics.accuracy import Stock, best_pairing, pairing
 from rvselect.mechanics.records import Finding, to_data
 
 
-class PartSerializer(StrictSerializer):
-    id = serializers.CharField(label="Name", max_length=LONGEST_ID, required=False)
-
-
-class DiscSerializer(PartSerializer):
-    """The two discs of one unit, bored together. Each value is measured less nominal."""
-
-    hole_spacing_mm = size("hole_spacing_mm")
-    hole_diameter_mm = Number(label="Hole diameter", unit="mm", min_value=-1, max_value=1, required=False)
-    equidistant_mm = size("equidistant_mm", label="Flank undersize", required=False)
-
-
-class CarrierSerializer(PartSerializer):
-    """A carrier with its cranks. Each value is measured less nominal."""
-
-    bore_spacing_mm = size("bore_spacing_mm")
-    crank_eccentricity_mm = per_part("crank_eccentricity_mm")
-
-
-def _parts(serializer: type[PartSerializer], label: str) -> Any:
-    text = "Measured less nominal. A sheet replaces this list."
-    return serializer(many=True, label=label, required=False, max_length=MOST_PARTS, help_text=text)  # type: ignore[call-arg]
-
-
-class PairingInputSerializer(inputs.ReducerInputSerializer):
-    discs = _parts(DiscSerializer, "Discs")
-    carriers = _parts(CarrierSerializer, "Carriers")
-    seed = inputs.seed()
-    crank_angles = inputs.angle_count(default=36)
-
-
-def resolve(data: Data, submission: Submission) -> Data:
-    resolved = inputs.resolve_reducer(data) | measured.resolve_parts(data, submission.file)
+def resolve(data: Request, submission: Submission) -> PairingInput:
+    """Reads and checks the measured parts, and refuses a stock that is too large."""
+    resolved = cast(PairingInput, inputs.resolve_reducer(data) | pairing_input.resolve_parts(data, submission.file))
     field = "discs" if submission.file is None else "file"
     inputs.check_effort(_stock(resolved).planned_solves(), resolved, field, "Split the stock, or take fewer angles.")
     return resolved
 
 
-def _stock(resolved: Data) -> Stock:
-    def tables(parts: Sequence[Data]) -> pairing.Measured:
-        rows = [measured.deviations(part) for part in parts]
+def _stock(resolved: PairingInput) -> Stock:
+    """Returns the parts as the record that mechanics takes."""
+    def tables(parts: Sequence[Named]) -> pairing.Measured:
+        rows = [pairing_input.deviations(part) for part in parts]
         return {name: np.array([row[name] for row in rows]).reshape(len(rows), -1) for name in rows[0]}
 
     return Stock(
@@ -71,24 +46,28 @@ def _stock(resolved: Data) -> Stock:
     )
 
 
-def run(resolved: Data, context: Context) -> Data:
+def run(resolved: PairingInput, context: Context) -> PairingResult:
+    """Finds the pairing in which the most units pass, and names each part in it."""
     result = to_data(best_pairing(_stock(resolved), context.map))
-    for part in ("disc", "carrier"):
-        names = [one["id"] for one in resolved[f"{part}s"]]
+    for part, stock in (("disc", resolved["discs"]), ("carrier", resolved["carriers"])):
+        names = [one["id"] for one in stock]
         used = {pair[part] for pair in result["pairs"]}
         result[f"spare_{part}s"] = [name for row, name in enumerate(names) if row not in used]
         for pair in result["pairs"]:
             pair[part] = names[pair[part]]
-    return completed("pairing", result, resolved, (), _sheet_findings(resolved["sheet"]) if resolved["sheet"] else ())
+    findings = _sheet_findings(resolved["sheet"]) if resolved["sheet"] else ()
+    return cast(PairingResult, completed("pairing", result, resolved, (), findings))
 
 
-def _sheet_findings(sheet: Data) -> Iterator[Finding]:
+def _sheet_findings(sheet: SheetSummary) -> Iterator[Finding]:
+    """Yields how a sheet was read, and any doubt about it."""
     yield from (Finding("sheet_doubt", "caution", {"message": text}) for text in sheet["warnings"])
     left_out = sheet["ignored_columns"] or sheet["skipped_lines"]
     yield Finding("sheet_read", "caution" if left_out else "note", {"sheet": sheet})
 
 
-def run_chunk(resolved: Data, chunk: Data) -> Data:
+def run_chunk(resolved: PairingInput, chunk: Data) -> Data:
+    """Assesses one share of the possible pairs."""
     return pairing.run_chunk(_stock(resolved), chunk)
 
 

@@ -3,7 +3,9 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy import sections
 from analysis.kinds.accuracy.parts_sheet import MOST_PARTS
 from analysis.kinds.accuracy.sections import numbers, small
@@ -37,25 +39,34 @@ MEASURES = {
 }
 
 
-def document(resolved: Data, result: Data) -> Document:
+def document(resolved: PairingInput, result: PairingResult) -> Document:
+    """Lays a pairing out for reading."""
     headline = (
         f"In the model, {result['passed']} of {result['units']} units pass when paired as listed here. Pairing at "
         f"random would pass {number(result['random']['mean_passed'], 3)} on average."
     )
-    parts = [_parts(resolved, result, part) for part in ("disc", "carrier")]
+    parts = [
+        _parts("Disc", resolved["discs"], result["disc_partners"]),
+        _parts("Carrier", resolved["carriers"], result["carrier_partners"]),
+    ]
     body = [
         _assembly(resolved, result),
         _comparison(result),
         sections.inputs_section(resolved, result, parts, [Fact("Random seed", str(resolved["seed"]))]),
     ]
-    all_pass = result["passed"] == result["units"]
-    note = Note(headline, "pass" if all_pass else "warning" if result["passed"] else "fail")
+    if result["passed"] == result["units"]:
+        note = Note(headline, "pass")
+    else:
+        note = Note(headline, "warning" if result["passed"] else "fail")
     return Document("Selective assembly", note, body, [*sections.sources(result), SOURCE])
 
 
-def _comparison(result: Data) -> Section:
-    random, units = result["random"], result["units"]
-    discs, carriers = len(result["disc_partners"]), len(result["carrier_partners"])
+def _comparison(result: PairingResult) -> Section:
+    """Returns the best pairing beside random ones."""
+    random = result["random"]
+    units = result["units"]
+    discs = len(result["disc_partners"])
+    carriers = len(result["carrier_partners"])
     mean = f"{units} units × {sum(result['disc_partners'])} passing pairs/({discs} discs × {carriers} carriers)"
     facts = [
         Fact("Units that can be built", units),
@@ -76,7 +87,8 @@ def _comparison(result: Data) -> Section:
     )
 
 
-def _assembly(resolved: Data, result: Data) -> Section:
+def _assembly(resolved: PairingInput, result: PairingResult) -> Section:
+    """Returns the list of pairs to assemble, and the parts that are left over."""
     figures = {name: named for name, named in sections.METRICS.items() if name in result["pairs"][0]}
     if any(pair["pin_interference_mm"] for pair in result["pairs"]):
         figures["pin_interference_mm"] = ("Pin interference", "mm")
@@ -94,33 +106,39 @@ def _assembly(resolved: Data, result: Data) -> Section:
         "Among the pairings that pass the most units, this one leaves the most margin overall. Utilisation is a unit's "
         "worst ratio of value to limit. A disc stands for the two discs of one unit, and a carrier includes its cranks."
     )
-    found: list[Block] = [Table("Pairs", columns, rows, print_rows=MOST_PARTS), Note(text)]
-    for part in ("disc", "carrier"):
-        if spare := result[f"spare_{part}s"]:
-            found.append(Note(f"Spare {part}s: {', '.join(spare)}.", "info"))
-        partners = zip(resolved[f"{part}s"], result[f"{part}_partners"], strict=True)
-        if (misfits := [one["id"] for one, count in partners if not count]) and result["passed"]:
-            found.append(Note(f"{part.title()}s that fail with every partner: {', '.join(misfits)}.", "warning"))
+    blocks: list[Block] = [Table("Pairs", columns, rows, print_rows=MOST_PARTS), Note(text)]
+    groups = (
+        ("discs", resolved["discs"], result["disc_partners"], result["spare_discs"]),
+        ("carriers", resolved["carriers"], result["carrier_partners"], result["spare_carriers"]),
+    )
+    for group, parts, partners, spare in groups:
+        if spare:
+            blocks.append(Note(f"Spare {group}: {', '.join(spare)}.", "info"))
+        misfits = [part["id"] for part, count in zip(parts, partners, strict=True) if not count]
+        if misfits and result["passed"]:
+            blocks.append(Note(f"{group.title()} that fail with every partner: {', '.join(misfits)}.", "warning"))
     if resolved["sheet"] and all(finding["code"] != "sheet_read" for finding in result["findings"]):
-        found.append(Note(sheet_read(resolved["sheet"]), "info"))
-    return Section("Assembly list", [*found, *sections.twist_note(result), *finding_blocks(result["findings"])])
+        blocks.append(Note(sheet_read(resolved["sheet"]), "info"))
+    return Section("Assembly list", [*blocks, *sections.twist_note(result), *finding_blocks(result["findings"])])
 
 
-def _parts(resolved: Data, result: Data, part: str) -> Table:
-    parts = resolved[f"{part}s"]
+def _parts(title: str, parts: list[Named], partner_counts: list[int]) -> Table:
+    """Returns the discs or the carriers, with their measurements."""
     measures = [name for name in MEASURES if name in parts[0]]
     cranks = range(1, len(parts[0].get("crank_eccentricity_mm", ())) + 1)
     labels = [*(MEASURES[name] for name in measures), *(f"Crank {crank}" for crank in cranks)]
     rows: list[list[Cell]] = [
         [one["id"], *map(small, [*(one[name] for name in measures), *one.get("crank_eccentricity_mm", ())]), partners]
-        for one, partners in zip(parts, result[f"{part}_partners"], strict=True)
+        for one, partners in zip(parts, partner_counts, strict=True)
     ]
-    columns = [Column(part.title()), *(Column(label, "µm") for label in labels), Column("Partners it passes with")]
-    return Table(f"{part.title()}s, measured less nominal", columns, rows, print_rows=MOST_PARTS)
+    columns = [Column(title), *(Column(label, "µm") for label in labels), Column("Partners it passes with")]
+    return Table(f"{title}s, measured less nominal", columns, rows, print_rows=MOST_PARTS)
 
 
-def _against_random(result: Data, figure: "Figure") -> None:
-    random, axes = result["random"], figure.subplots()
+def _against_random(result: PairingResult, figure: "Figure") -> None:
+    """Draws how many units pass in random pairings, and in the best."""
+    random = result["random"]
+    axes = figure.subplots()
     axes.bar(random["passed"], 100 * numbers(random["frequency"]) / random["trials"], color=BLUE, label="At random")
     axes.axvline(
         result["passed"], color=GREEN, linewidth=2.5, linestyle="--", label=f"Best pairing: {result['passed']}"

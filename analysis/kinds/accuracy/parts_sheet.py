@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import IO
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from rvselect.errors import InputError
 from rvselect.tables import Row, read_table
 from rvselect.tables.cells import Cell, cell_text, listed, quoted
@@ -55,7 +57,7 @@ class Heading:
 
 
 class PartsSheet:
-    """`parts` holds the discs and the carriers as a request would, in mm."""
+    """Reads a sheet of measured parts. `parts` holds the discs and the carriers as a request would, in mm."""
 
     def __init__(self, file: IO[bytes], cranks: int) -> None:
         self.table = read_table(file, known=HEADINGS, max_rows=2 * MOST_PARTS, max_bytes=5_000_000)
@@ -64,7 +66,7 @@ class PartsSheet:
         for index, (name, unit) in enumerate(zip(self.table.names, self.table.units, strict=True)):
             self._add_column(index, name, unit)
         self._check_columns(cranks)
-        self.parts: dict[str, list[Data]] = {group: [] for group in MEMBERS}
+        self.parts: dict[str, list[Request]] = {group: [] for group in MEMBERS}
         self.lines: dict[str, list[int]] = {group: [] for group in MEMBERS}
         self.skipped: list[int] = []
         for row in self.table.rows:
@@ -74,18 +76,20 @@ class PartsSheet:
                 needs = f"1 to {MOST_PARTS}, each a row with a {LENGTHS[MEMBERS[group][0]][0]}"
                 raise InputError(f"The sheet lists {len(parts)} {group}. It needs {needs}.", "file")
 
-    def summary(self) -> Data:
+    def summary(self) -> Request:
+        """Returns which columns were read, and what was left out."""
         units = [{"name": one.name, "unit": one.unit} for key, one in self.columns.items() if key in LENGTHS]
         ignored = [name[:LONGEST_ID] for name in self.ignored[:20]]
         warnings = list(self.table.warnings)
         return {"columns": units, "ignored_columns": ignored, "skipped_lines": self.skipped, "warnings": warnings}
 
     def located(self, message: str, group: str, row: int, name: str, crank: int | None) -> InputError:
-        """A fault in one of `parts`, at its line and column."""
+        """Returns the error for a fault in one of `parts`, at its line and column."""
         key = self._name_column(group) if name == "id" else name if crank is None else f"crank{crank + 1}"
         return _fault(message, self.lines[group][row], self.columns[key].name)
 
     def _add_column(self, index: int, name: str, unit: str) -> None:
+        """Finds what a column holds from its heading. An unknown one is ignored, unless it looks like a length."""
         line = self.table.header_line
         if name not in HEADINGS:
             # A measurement under a misspelt name must not be left out quietly.
@@ -106,6 +110,7 @@ class PartsSheet:
         self.columns[key] = Heading(index, name.removesuffix(suffix).strip(), unit or suffix)
 
     def _check_columns(self, cranks: int) -> None:
+        """Refuses a sheet that lacks a spacing, a unit, or a column for one of the cranks."""
         line = self.table.header_line
         for key in ("hole_spacing_mm", "bore_spacing_mm"):
             if key not in self.columns:
@@ -130,6 +135,7 @@ class PartsSheet:
             raise InputError(message, "file", line=line)
 
     def _add_row(self, row: Row) -> None:
+        """Adds a row's disc, its carrier, or both."""
         labels = {key: cell_text(self._cell(row, key)) for key in LABELS}
         if any(map(is_summary, [cell_text(row.cells[0]), *labels.values()])):
             self.skipped.append(row.line)
@@ -146,7 +152,7 @@ class PartsSheet:
         if not groups:
             self.skipped.append(row.line)
         for group in groups:
-            part: Data = {key: self._length(row, key) for key in MEMBERS[group] if key in self.columns}
+            part: Request = {key: self._length(row, key) for key in MEMBERS[group] if key in self.columns}
             if throws := [part.pop(key) for key in MEMBERS["carriers"][1:] if key in part]:
                 part["crank_eccentricity_mm"] = throws
             naming = self._name_column(group)
@@ -159,6 +165,7 @@ class PartsSheet:
             self.lines[group].append(row.line)
 
     def _name_column(self, group: str) -> str:
+        """Returns the column that names a group's parts."""
         return next((key for key in (group, "id") if key in self.columns), "part")
 
     def _cell(self, row: Row, key: str) -> Cell:
@@ -166,6 +173,7 @@ class PartsSheet:
         return "" if cell in EMPTY else cell
 
     def _length(self, row: Row, key: str) -> float:
+        """Returns a cell's length in mm."""
         column = self.columns[key]
         try:
             return round(self.table.number(self._cell(row, key)) / _per_mm(column.unit), 12) + 0.0
@@ -174,7 +182,7 @@ class PartsSheet:
 
 
 def _per_mm(unit: str) -> int:
-    """How many of this unit make a millimetre; 0 if it is no unit that a sheet may use."""
+    """Returns how many of a unit make a millimetre, or 0 if a sheet may not use it."""
     return PER_MM.get(unicodedata.normalize("NFKC", unit).casefold().strip(), 0)
 
 

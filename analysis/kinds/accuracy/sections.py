@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy.inputs import FRAME, NOMINAL, ReducerInputSerializer
 from analysis.kinds.design.geometry import geometry_facts
 from analysis.reports.document import Block, Fact, Facts, Note, Section
@@ -31,32 +33,34 @@ SOURCES = [
 ]
 
 
-def sources(result: Data) -> list[str]:
+def sources(result: AccuracyResult) -> list[str]:
+    """Returns where the models come from. A result of the first format had no added twist."""
     return SOURCES if "added_twist_arcmin" in result else SOURCES[:2]
 
 
-def twist_of(result: Data) -> float:
-    """What is added to the loaded model's lost motion before it is judged. Results of the first format have none."""
+def twist_of(result: AccuracyResult) -> float:
+    """Returns what is added to the loaded model's lost motion before it is judged."""
     return result.get("added_twist_arcmin") or 0.0
 
 
-def judged(result: Data, name: str, value: Any) -> Any:
-    """A figure as documents show it."""
+def judged(result: AccuracyResult, name: str, value: Any) -> Any:
+    """Returns a figure as it is judged: lost motion with the added twist, and any other as it is."""
     return value + twist_of(result) if name == "lost_motion_arcmin" and value is not None else value
 
 
-def twist_note(result: Data) -> list[Block]:
+def twist_note(result: AccuracyResult) -> list[Block]:
+    """Returns a note on how much of the lost motion is twist, if any is."""
     text = f"Lost motion includes {figure(twist_of(result), 3)} arcmin of twist in gears, cranks and carrier."
     return [Note(text)] if twist_of(result) else []
 
 
 def numbers(values: Any) -> Array:
-    """A stored list as an array, with NaN where it has no number."""
+    """Returns a stored list as an array, with NaN where it has no number."""
     return np.array(values, dtype=float)
 
 
 def tidy(value: float | None, decimals: int) -> float | None:
-    """Without the digits that lie below what the solver resolves."""
+    """Rounds away the digits that lie below what the solver resolves."""
     return None if value is None else round(value, decimals) + 0.0
 
 
@@ -65,25 +69,27 @@ def percent(share: float | None, decimals: int = 4) -> float | None:
 
 
 def small(value: float, unit: str = "mm") -> float:
-    """A length in µm, as deviations are shown; an angle stays in arcmin."""
+    """Returns a length in µm, as deviations are shown. An angle stays in arcmin."""
     return round(value * 1000, 6) + 0.0 if unit == "mm" else value
 
 
 def small_unit(unit: str) -> str:
+    """Returns the unit that `small` gives its value in."""
     return {"mm": "µm", "deg": "°"}.get(unit, unit)
 
 
-def inputs_section(resolved: Data, result: Data, own: Sequence[Block], settings: Sequence[Fact] = ()) -> Section:
+def inputs_section(resolved: ReducerInput, result: AccuracyResult, own: Sequence[Block], settings: Sequence[Fact] = ()) -> Section:
+    """Returns a kind's `own` blocks and `settings` together with the unit, its limits and its geometry."""
     fields = ReducerInputSerializer().fields
     unit = [
         Fact("Rated output torque T", resolved["output_torque_nm"], "N·m", digits=6),
-        *(Fact(str(fields[name].label), small(resolved[name]), "µm") for name in NOMINAL),
+        *(Fact(str(fields[name].label), small(by_name(resolved)[name]), "µm") for name in NOMINAL),
         _stiffness_fact(resolved, "pin_stiffness_n_per_mm", "Pin stiffness kp"),
         _stiffness_fact(resolved, "bearing_stiffness_n_per_mm", "Bearing stiffness kb"),
         *(
             Fact(
                 str(fields[name].label),
-                resolved[name],
+                by_name(resolved)[name],
                 getattr(fields[name], "unit", ""),
                 "estimated" if name in resolved["estimates"] else "as given",
             )
@@ -91,6 +97,8 @@ def inputs_section(resolved: Data, result: Data, own: Sequence[Block], settings:
             if name in resolved
         ),
     ]
+    if "disc_wall" in resolved:
+        unit.append(Fact(str(fields["disc_wall"].label), resolved["disc_wall"], "× Rp"))
     run = [
         *settings,
         Fact("Crank angles per turn", resolved["crank_angles"]),
@@ -101,21 +109,27 @@ def inputs_section(resolved: Data, result: Data, own: Sequence[Block], settings:
     return Section("Inputs", [*own, *shared, geometry_facts(resolved["geometry"]), Facts(run, "Calculation")])
 
 
-def _stiffness_fact(resolved: Data, name: str, label: str) -> Fact:
+def _stiffness_fact(resolved: ReducerInput, name: str, label: str) -> Fact:
+    """Returns a stiffness, with its formula if it was estimated."""
     if not (spring := resolved["estimates"].get(name)):
-        return Fact(label, resolved[name], "N/mm", "as given")
-    force, width = figure(spring["force_n"]), figure(resolved["geometry"]["disc_width_mm"])
+        return Fact(label, by_name(resolved)[name], "N/mm", "as given")
+    force = figure(spring["force_n"])
+    width = figure(resolved["geometry"]["disc_width_mm"])
     law = f"3.84e-5 × {force}^0.9" if "pin" in name else f"2 × 3.84e-5 × ({STRIBECK} × {force}/{ROLLERS})^0.9"
     if "crank_span_mm" in resolved:  # Results of the first format had rigid grooves, and rollers as long as B.
-        law, width = (f"{GROOVE_FACTOR} × {law}", width) if "pin" in name else (law, f"({ROLLER_LENGTH} × {width})")
+        if "pin" in name:
+            law = f"{GROOVE_FACTOR} × {law}"
+        else:
+            width = f"({ROLLER_LENGTH} × {width})"
     note = (
         f"estimated: {force} N/δ, with δ = {law}/{width}^0.8 = {figure(spring['deflection_mm'])} mm, "
         f"for {DISC_SHARE}·T on one disc"
     )
-    return Fact(label, resolved[name], "N/mm", note)
+    return Fact(label, by_name(resolved)[name], "N/mm", note)
 
 
-def _limit_facts(resolved: Data) -> Facts:
+def _limit_facts(resolved: ReducerInput) -> Facts:
+    """Returns the limits, each with what it rests on."""
     limits = resolved["limits"]
 
     def basis(name: str, peak: str) -> str:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.jobs.kind import Data
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy import sections
 from analysis.kinds.accuracy.sections import METRICS, numbers, percent, small, small_unit
 from analysis.reports.document import (
@@ -48,7 +50,8 @@ COUNTS = {
 JAMMED = "over the cap on bearing preload, or on pin interference"
 
 
-def document(resolved: Data, result: Data) -> Document:
+def document(resolved: ToleranceInput, result: ToleranceResult) -> Document:
+    """Lays a tolerance study out for reading."""
     result = _with_twist(result)
     settings = [Fact("Units to simulate", resolved["samples"]), Fact("Random seed", str(resolved["seed"]))]
     body = [
@@ -57,30 +60,38 @@ def document(resolved: Data, result: Data) -> Document:
         *([_recommendation(resolved, result["recommendation"])] if result["recommendation"] else []),
         sections.inputs_section(resolved, result, [_bands(resolved)], settings),
     ]
-    return Document("Tolerances and yield", _headline(result), body, [*sections.sources(result), SOURCE])
+    sources = [*sections.sources(result), SOURCE]
+    dangers = finding_blocks([finding for finding in result["findings"] if finding["level"] == "danger"])
+    return Document("Tolerances and yield", _headline(result), body, sources, dangers)
 
 
-def _with_twist(result: Data) -> Data:
-    """The result with its lost motions as they are judged."""
-    result, twist = deepcopy(result), sections.twist_of(result)
-    for outcome in (result["outcome"], *((result["recommendation"] or {}).get(name) for name in ("before", "after"))):
-        if spread := outcome and outcome["distributions"]["lost_motion_arcmin"]:
+def _with_twist(stored: ToleranceResult) -> ToleranceResult:
+    """Returns a copy of a result with its lost motions as they are judged."""
+    result = deepcopy(stored)
+    outcomes = [result["outcome"]]
+    advice = result["recommendation"]
+    if advice and advice["gain"]:
+        outcomes += [advice["before"], advice["after"]]
+    for outcome in outcomes:
+        if spread := outcome["distributions"]["lost_motion_arcmin"]:
             for name in ("mean", "least", "p5", "median", "p95", "most", "bin_edges"):
-                spread[name] = np.add(spread[name], twist).tolist()
+                spread[name] = np.add(spread[name], sections.twist_of(result)).tolist()
     return result
 
 
 def _share(share: float) -> str:
-    """In percent. Rounding never turns "nearly all" into "all"."""
+    """Returns a share in percent. Rounding never turns “nearly all” into “all”."""
     return number(percent(share, 4 if 0.999 < share < 1 else 1), 6).replace("-", "−")
 
 
-def _interval(estimate: Data) -> str:
+def _interval(estimate: Estimate) -> str:
     return f"{_share(estimate['lower'])} to {_share(estimate['upper'])}"
 
 
-def _headline(result: Data) -> Note:
-    rate, advice = result["outcome"]["pass_rate"], result["recommendation"]
+def _headline(result: ToleranceResult) -> Note:
+    """Returns the yield, and what better centres would make of it."""
+    rate = result["outcome"]["pass_rate"]
+    advice = result["recommendation"]
     text = f"In the model, {_share(rate['value'])} % of units pass (95 % confidence: {_interval(rate)} %)."
     error = result["outcome"]["distributions"]["transmission_error_arcmin"]
     if error and result.get("ranked_by") == "transmission_error_arcmin":
@@ -92,12 +103,14 @@ def _headline(result: Data) -> Note:
     return Note(text, "warning" if result["unconverged_solves"] else "info")
 
 
-def _yield(resolved: Data, result: Data) -> Section:
+def _yield(resolved: ToleranceInput, result: ToleranceResult) -> Section:
+    """Returns how many units pass, and the distributions of their figures."""
     outcome = result["outcome"]
-    rate, formula = outcome["pass_rate"], f"{outcome['passed']}/{outcome['samples']}"
+    rate = outcome["pass_rate"]
+    formula = f"{outcome['passed']}/{outcome['samples']}"
     facts = [
         Fact("Yield", float(_share(rate["value"])), "%", f"{formula}; 95 % confidence: {_interval(rate)} %", digits=6),
-        *(Fact(label, outcome[name], note=JAMMED if name == "jammed" else "") for name, label in COUNTS.items()),
+        *(Fact(label, by_name(outcome)[name], note=JAMMED if name == "jammed" else "") for name, label in COUNTS.items()),
     ]
     statistics = {
         "mean": "Mean",
@@ -131,7 +144,8 @@ def _yield(resolved: Data, result: Data) -> Section:
     )
 
 
-def _contributions(result: Data) -> Section:
+def _contributions(result: ToleranceResult) -> Section:
+    """Returns each band's share of the variance, and the yield that it costs."""
     ranked = result["contributions"]
     columns = [
         Column("Tolerance"),
@@ -139,11 +153,11 @@ def _contributions(result: Data) -> Section:
         Column("Yield gained if exact", "points", 3),
         *(Column(f"95 % confidence, {end}", "points", 3) for end in ("from", "to")),
     ]
-    rows = [
+    rows: list[list[Cell]] = [
         [
             one["label"],
             *(percent(one["variance_share"][name], 1) for name in METRICS),
-            *(percent(one["gain_if_exact"][name], 1) for name in ("value", "lower", "upper")),
+            *(percent(by_name(one["gain_if_exact"])[name], 1) for name in ("value", "lower", "upper")),
         ]
         for one in ranked
     ]
@@ -157,21 +171,22 @@ def _contributions(result: Data) -> Section:
     return Section("Which tolerances matter", [Note(text), plot, Table("Contributions", columns, rows)])
 
 
-def _recommendation(resolved: Data, advice: Data) -> Section:
+def _recommendation(resolved: ToleranceInput, advice: Recommendation) -> Section:
+    """Returns where to centre the bands, and what that gains on fresh samples."""
     title = "Where to centre the bands"
     if not (gain := advice["gain"]):
         return Section(title, [Note("The search found no better centres. Keep the bands where they are.", "info")])
     change = f"{_share(gain['value'])} points (95 % confidence: {_interval(gain)})"
     if advice["confirmed"]:
-        found: list[Block] = [Note(f"On fresh samples, moving the bands raises the yield by {change}.", "pass")]
+        blocks: list[Block] = [Note(f"On fresh samples, moving the bands raises the yield by {change}.", "pass")]
     else:
         text = f"On fresh samples, these centres change the yield by {change}. That confirms no gain in yield."
-        found = [Note(text, "warning")]
-    moves = [
+        blocks = [Note(text, "warning")]
+    moves: list[list[Cell]] = [
         [
             move["label"],
             small_unit(move["unit"]),
-            *(small(move[name], move["unit"]) for name in ("shift", "centre", "lower", "upper")),
+            *(small(value, move["unit"]) for value in (move["shift"], move["centre"], move["lower"], move["upper"])),
             move["at_limit"],
         ]
         for move in advice["bands"]
@@ -179,14 +194,14 @@ def _recommendation(resolved: Data, advice: Data) -> Section:
     headings = ("Tolerance", "Unit", "Move by", "New centre", "New lower", "New upper", "Moved as far as allowed")
     outcomes = {"As given": advice["before"], "Moved": advice["after"]}
     compared = [
-        [title, percent(one["pass_rate"]["value"]), *(one[name] for name in COUNTS)] for title, one in outcomes.items()
+        [title, percent(one["pass_rate"]["value"]), *(by_name(one)[name] for name in COUNTS)] for title, one in outcomes.items()
     ]
     caution = (
         f"The widths stay as given, and a unit with more than {number(resolved['limits']['preload_n'], 3)} N of "
         "preload counts as failed. The search takes out play wherever it may. It does not know what the oil film, heat "
         "and errors with no band need: keep that in reserve by limiting how far a band may move."
     )
-    found += [
+    blocks += [
         Table("Bands, as deviations from nominal", [Column(text) for text in headings], moves),
         Note(caution),
         Table("On fresh samples", [Column("Bands"), Column("Yield", "%", 6), *map(Column, COUNTS.values())], compared),
@@ -194,21 +209,26 @@ def _recommendation(resolved: Data, advice: Data) -> Section:
             "Fresh samples, before and after the move.", partial(_histograms, outcomes, resolved["limits"]), height=4.2
         ),
     ]
-    return Section(title, found)
+    return Section(title, blocks)
 
 
-def _bands(resolved: Data) -> Table:
+def _bands(resolved: ToleranceInput) -> Table:
+    """Returns the bands as they were given."""
     rows: list[list[Cell]] = []
     for name in (name for name in DIMENSIONS if name in resolved["tolerances"]):
-        band, label, unit = resolved["tolerances"][name], DIMENSION_LABELS[name], DIMENSIONS[name].unit
-        sizes = (resolved.get(name, 0), band["lower"], band["upper"], band["max_shift"] * resolved["recommend"])
+        band = resolved["tolerances"][name]
+        label = DIMENSION_LABELS[name]
+        unit = DIMENSIONS[name].unit
+        may_move = band["max_shift"] if resolved["recommend"] else 0.0
+        sizes = (by_name(resolved).get(name, 0), band["lower"], band["upper"], may_move)
         shape = "normal, cut at ±3σ" if band["distribution"] == "normal" else "uniform"
         rows.append([label, small_unit(unit), *(small(value, unit) for value in sizes), shape])
     headings = ("Tolerance", "Unit", "Nominal", "Lower", "Upper", "May move by", "Distribution")
     return Table("Tolerance bands as given", [Column(text) for text in headings], rows)
 
 
-def _histograms(outcomes: dict[str, Data], limits: Data, figure: "Figure") -> None:
+def _histograms(outcomes: dict[str, Outcome], limits: Named, figure: "Figure") -> None:
+    """Draws the distribution of each figure, for one outcome or two."""
     legend = {}
     for axes, (name, (label, unit)) in zip(figure.subplots(2, 2).flat, METRICS.items(), strict=True):
         spreads = {title: one["distributions"][name] for title, one in outcomes.items() if one["distributions"][name]}
@@ -227,8 +247,10 @@ def _histograms(outcomes: dict[str, Data], limits: Data, figure: "Figure") -> No
         figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)
 
 
-def _shares(ranked: list[Data], figure: "Figure") -> None:
-    rows, panels = np.arange(len(ranked)), figure.subplots(1, 3, sharey=True)
+def _shares(ranked: list[Contribution], figure: "Figure") -> None:
+    """Draws each band's share of the variance of each figure."""
+    rows = np.arange(len(ranked))
+    panels = figure.subplots(1, 3, sharey=True)
     for axes, colour, (name, (label, _)) in zip(panels, (BLUE, GREEN, ORANGE), METRICS.items(), strict=False):
         axes.barh(rows, 100 * numbers([one["variance_share"][name] for one in ranked]), 0.6, color=colour)
         axes.set(xlim=(0, 100), xlabel=f"{label} (%)")

@@ -4,7 +4,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from analysis.jobs.kind import Data, Submission
+from typing import cast
+from analysis.kinds.design.records import Named, Request
+from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
+from analysis.jobs.kind import Submission
 from analysis.kinds.accuracy import inputs
 from analysis.kinds.accuracy.inputs import ADVANCED, PART_ERRORS, size
 from rvselect.api.fields import Number, StrictSerializer, Whole
@@ -26,7 +29,7 @@ DISTRIBUTIONS = [("normal", "Normal, the band is ±3σ"), ("uniform", "Uniform")
 
 
 def _band_serializer(name: str, dimension: str) -> type[StrictSerializer]:
-    """One class for each unit, so that forms and the schema show it."""
+    """Returns the serializer of a band. There is one for each unit, so that forms and the schema show it."""
     unit = DIMENSIONS[dimension].unit
     fields = {
         "lower": size(dimension, label="Lower deviation"),
@@ -94,14 +97,12 @@ class ToleranceInputSerializer(inputs.ReducerInputSerializer):
     )
 
 
-def resolve(data: Data, submission: Submission) -> Data:
+def resolve(data: Request, submission: Submission) -> ToleranceInput:
+    """Fills in a request's bands, and refuses those whose ends the model does not cover."""
     bands = (ORDINARY_BANDS if data["ordinary_tolerances"] else {}) | data.get("tolerances", {})
     if not bands:
-        message = (
-            "Give at least one band, such as hole_spacing_mm with `lower` and `upper`, or set ordinary_tolerances."
-        )
-        raise InputError(message, "tolerances")
-    resolved = {"crank_angles": COARSE_PER_TURN if needs_output_turn(bands) else ANGLES} | inputs.resolve_reducer(data)
+        raise InputError("Give at least one band, or turn on `ordinary_tolerances`.", "tolerances")
+    resolved = {"crank_angles": usual_angles(bands)} | inputs.resolve_reducer(data)
     resolved["tolerances"] = {name: _resolve_band(name, band, data) for name, band in bands.items()}
     resolved["idle"] = {
         "max_shift": [name for name, band in bands.items() if band.get("max_shift") and not data["recommend"]],
@@ -115,17 +116,28 @@ def resolve(data: Data, submission: Submission) -> Data:
     def path(name: str, end: str) -> str:
         return f"tolerances.{name}.{end}" if name in bands else ""
 
-    bearing, carrier = ("bearing_clearance_mm", "lower"), ("carrier_clearance_mm", "upper")
+    bearing = ("bearing_clearance_mm", "lower")
+    carrier = ("carrier_clearance_mm", "upper")
     inputs.check_preload(extreme(*bearing), extreme(*carrier), path(*bearing) or path(*carrier))
-    flank, shift = ("equidistant_mm", "upper"), ("shift_mm", "lower")
+    flank = ("equidistant_mm", "upper")
+    shift = ("shift_mm", "lower")
     inputs.check_profile(Geometry(**data["geometry"]), extreme(*flank), extreme(*shift), path(*flank) or path(*shift))
     advice = "Take fewer samples or crank angles, or leave out the recommendation."
     inputs.check_effort(sum(study_of(resolved).planned_solves()), resolved, "samples", advice)
-    return resolved
+    return cast(ToleranceInput, resolved)
 
 
-def _resolve_band(name: str, band: Data, data: Data) -> Data:
-    path, lower, upper, nominal = f"tolerances.{name}", band["lower"], band["upper"], data.get(name, 0.0)
+def usual_angles(bands: Named) -> int:
+    """Returns the crank angles per turn for these bands. Those that need a whole output turn get fewer."""
+    return COARSE_PER_TURN if needs_output_turn(bands) else ANGLES
+
+
+def _resolve_band(name: str, band: Request, data: Request) -> Request:
+    """Checks one band, and fills in its distribution and how far its centre may move."""
+    path = f"tolerances.{name}"
+    lower = band["lower"]
+    upper = band["upper"]
+    nominal = data.get(name, 0.0)
     if upper < lower:
         raise InputError(f"Must not be less than the lower deviation, {figure(lower)}.", f"{path}.upper")
     if DIMENSIONS[name].phase and lower < 0:
@@ -135,7 +147,7 @@ def _resolve_band(name: str, band: Data, data: Data) -> Data:
     if DIMENSIONS[name].unsigned and nominal + lower < 0:
         raise InputError(
             f"With a nominal clearance of {figure(nominal)} mm, this leaves less than none. The model does not cover "
-            f"preload in the carrier: raise {name} or this deviation.",
+            f"preload in the carrier: raise `{name}` or this deviation.",
             f"{path}.lower",
         )
     for end in ("lower", "upper"):
@@ -144,7 +156,8 @@ def _resolve_band(name: str, band: Data, data: Data) -> Data:
     return {"distribution": data["distribution"], "max_shift": 0.0 if name in SINGLE_PARTS else max_shift, **band}
 
 
-def study_of(resolved: Data) -> Study:
+def study_of(resolved: Named) -> Study:
+    """Returns the study that a resolved input describes."""
     # PostgreSQL does not keep the order of an object's keys.
     bands = {name: Band(**resolved["tolerances"][name]) for name in DIMENSIONS if name in resolved["tolerances"]}
     return Study(

@@ -1,19 +1,21 @@
-"""The load and the options that `strength` and `design` share, from the request to the record that mechanics takes.
+"""The requests of `strength` and `design`, and the way from their load and options to the record that mechanics takes.
 
 In between they are `used`: every value, defaults included, under its name in a request.
 """
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from rest_framework import serializers
 
-from analysis.jobs.kind import Data
+from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.kinds.design import fields
 from analysis.kinds.design.fields import ADVANCED, between, speed_field, torque_field
+from analysis.kinds.design.geometry import GeometrySerializer, TeethSerializer, length
 from analysis.kinds.design.load import with_stop
-from analysis.selection.serializers import EmergencyStopSerializer
+from analysis.kinds.design.target import TargetSerializer, limits_of, record
+from analysis.selection.serializers import EmergencyStopSerializer, ExternalLoadSerializer
 from catalog.selectors import DEFAULT_MATERIAL, material
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.errors import InputError
@@ -25,6 +27,8 @@ from rvselect.mechanics.records import to_data
 
 USUAL = Conditions(output_torque_nm=1, output_speed_rpm=1)
 MATERIALS = ("material", "planet_material")
+NOT_OF_MECHANICS = ("emergency_stop", "max_backlash_arcmin", "max_lost_motion_arcmin", "external_load")
+"""The fields that `used` keeps as they were given, since `Conditions` has no place for them."""
 
 
 class ConditionsSerializer(StrictSerializer):
@@ -82,6 +86,19 @@ class ConditionsSerializer(StrictSerializer):
         style=ADVANCED,
         help_text="The checks at the peak are at its torque and speed, where those are higher.",
     )
+    max_backlash_arcmin = fields.optional(
+        "Largest backlash", 1e-6, 1e9, "arcmin", "The disc is modified for no more than this.", style=ADVANCED
+    )
+    max_lost_motion_arcmin = fields.optional(
+        "Largest lost motion", 1e-6, 1e9, "arcmin", "The limit of the accuracy jobs that follow.", style=ADVANCED
+    )
+    external_load = ExternalLoadSerializer(
+        label="Load on the main bearing",
+        required=False,
+        allow_null=True,
+        style=ADVANCED,
+        help_text="The main bearing is not designed here, and the result will say that this load is not checked.",
+    )
     planet_material = serializers.CharField(
         label="Planet material", max_length=200, required=False, style=ADVANCED, help_text="If it is not the sun's."
     )
@@ -136,26 +153,70 @@ class ConditionsSerializer(StrictSerializer):
     )
 
 
-def resolve_materials(data: Data) -> list[Data]:
-    """The sun's and the planets' rows of the catalog."""
+class StrengthSerializer(ConditionsSerializer):
+    geometry = GeometrySerializer(label="Geometry")
+
+
+class BaselineSerializer(TeethSerializer):
+    """A tooth set to compare with. It is sized by the same rules, and need not meet the ratio."""
+
+    module_mm = length("Module m", 50, required=False, help_text="The best of the listed modules if blank.")
+
+
+class DesignSerializer(TargetSerializer, ConditionsSerializer):
+    cranks = Whole(
+        label="Cranks n",
+        min_value=2,
+        max_value=3,
+        required=False,
+        allow_null=True,
+        style=ADVANCED,
+        help_text="If blank, both 2 and 3 are tried for a modified disc, and an ideal one has 2.",
+    )
+    baseline = BaselineSerializer(
+        label="Baseline", required=False, help_text="Optional: a tooth set to compare with, sized by the same rules."
+    )
+    limits = fields.DesignLimitsSerializer(label="Limits", required=False, style=ADVANCED)
+    bounds = fields.DesignBoundsSerializer(label="Bounds", required=False, style=ADVANCED)
+    grid = fields.ShopGridSerializer(label="Shop grid", required=False, style=ADVANCED)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        """Returns the target's fields first. One that both parents have is as `strength` has it."""
+        return super().get_fields() | ConditionsSerializer().get_fields()
+
+
+def resolve_materials(data: Request) -> list[MaterialRow]:
+    """Returns the catalog's rows for the sun's material and the planets'."""
     rows = []
     for field in MATERIALS:
         try:
-            rows.append(material(data.get(field) or data["material"]))
+            rows.append(dict(material(data.get(field) or data["material"])))
         except InputError as error:
             raise InputError(error.message, field) from None
     return rows
 
 
-def resolve_used(data: Data, materials: list[Data]) -> Data:
-    conditions = conditions_of(with_stop(data), materials)
+def resolve_used(data: Request, materials: list[MaterialRow]) -> UsedConditions:
+    """Returns a request's load and options with every default filled in."""
+    conditions = _within_backlash(conditions_of(with_stop(data), materials), data.get("max_backlash_arcmin"))
     if ignored := unused_factors(data["root_method"]) & data.get("factors", {}).keys():
-        raise InputError(f"The root_method '{data['root_method']}' does not use this.", f"factors.{min(ignored)}")
-    stop = {"emergency_stop": data["emergency_stop"]} if data.get("emergency_stop") else {}
-    return _flat(conditions) | stop | {field: row["name"] for field, row in zip(MATERIALS, materials, strict=True)}
+        raise InputError(f"With `root_method` '{data['root_method']}', this is not used.", f"factors.{min(ignored)}")
+    given = {name: data[name] for name in NOT_OF_MECHANICS if data.get(name)}
+    names = {field: row["name"] for field, row in zip(MATERIALS, materials, strict=True)}
+    return cast(UsedConditions, _flat(conditions) | given | names)
 
 
-def conditions_of(used: Data, materials: list[Data]) -> Conditions:
+def _within_backlash(conditions: Conditions, most_arcmin: float | None) -> Conditions:
+    """Lowers a modified disc's usual backlash to the limit. A backlash that was given above it is refused."""
+    if not most_arcmin or not conditions.modified or conditions.backlash <= most_arcmin:
+        return conditions
+    if conditions.backlash_arcmin is not None:
+        raise InputError(f"Must not exceed `max_backlash_arcmin`, which is {most_arcmin:g}.", "backlash_arcmin")
+    return dataclasses.replace(conditions, backlash_arcmin=most_arcmin)
+
+
+def conditions_of(used: Named, materials: list[MaterialRow]) -> Conditions:
+    """Returns the record that mechanics takes, from a request or from its `used`."""
     steels = tuple(record(Material, row) for row in materials)
     return record(
         Conditions,
@@ -166,42 +227,41 @@ def conditions_of(used: Data, materials: list[Data]) -> Conditions:
     )
 
 
-def limits_of(data: Data) -> Limits:
-    return Limits(**{name: value for name, value in data.get("limits", {}).items() if value is not None})
-
-
-def strength_input(geometry: Data, used: Data) -> Data:
-    """The shortest `strength` request that rates this geometry by these values."""
-    load = {name: used[name] for name in ("output_torque_nm", "output_speed_rpm")}
-    load["disc_profile"] = used.get("disc_profile", "ideal")
-    usual = _flat(Conditions(**load)) | {"material": DEFAULT_MATERIAL, "planet_material": used["material"]}
-    return {"geometry": geometry, **load, **changed(used, usual)}
-
-
-def changed(values: Mapping[str, Any], usual: Mapping[str, Any]) -> Data:
-    """The values that differ from the usual ones, group by group."""
-    differences = {
-        name: changed(value, usual.get(name, {})) if isinstance(value, dict) else value
-        for name, value in values.items()
-        if value != usual.get(name)
+def chosen_conditions(used: UsedConditions) -> Request:
+    """Returns the shortest request that gives these conditions: the load, and what differs from the defaults."""
+    load: Request = {
+        "output_torque_nm": used["output_torque_nm"],
+        "output_speed_rpm": used["output_speed_rpm"],
+        "disc_profile": used.get("disc_profile", "ideal"),
     }
-    return {name: value for name, value in differences.items() if value != {}}
+    usual = _flat(Conditions(**load)) | {"material": DEFAULT_MATERIAL, "planet_material": used["material"]}
+    return load | changed(used, usual)
 
 
-def record(kind: Any, values: Mapping[str, Any], **given: Any) -> Any:
-    """A dataclass from those of the values that it has fields for."""
-    return kind(**{part.name: values[part.name] for part in dataclasses.fields(kind) if part.name in values} | given)
+def changed(values: Named, usual: Named) -> Request:
+    """Returns the values that differ from the usual ones, group by group."""
+    differences: Request = {}
+    for name, value in values.items():
+        if isinstance(value, dict):
+            if group := changed(value, usual.get(name, {})):
+                differences[name] = group
+        elif value != usual.get(name):
+            differences[name] = value
+    return differences
 
 
-def _flat(conditions: Conditions) -> Data:
-    """The clearance and the pins' limits of a modified disc depend on its size, and stay None unless they are given."""
+def _flat(conditions: Conditions) -> Request:
+    """Returns conditions under their names in a request.
+
+    The clearance and the pins' limits of a modified disc depend on its size, and stay None unless they are given.
+    """
     values = to_data(conditions)
     values |= values.pop("gears")
     del values["materials"]
     if conditions.modified:
         values["backlash_arcmin"] = conditions.backlash
-        values["limits"] |= {
-            name: None for name in values["limits"] if isinstance(getattr(conditions.limits, name), Unstated)
-        }
+        for name in values["limits"]:
+            if isinstance(getattr(conditions.limits, name), Unstated):
+                values["limits"][name] = None
     values["disc_profile"] = "modified" if conditions.modified else "ideal"
     return dict(values, peak_torque_nm=conditions.peak_torque, peak_speed_rpm=conditions.peak_speed)

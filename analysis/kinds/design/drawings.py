@@ -2,17 +2,18 @@
 
 import io
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.jobs.kind import Data, Download
+from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
+from analysis.jobs.kind import Download
 from rvselect.errors import InputError
 from rvselect.mechanics.design import outline
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.design.openings import Openings
 from rvselect.mechanics.design.outline import Disc
-from rvselect.mechanics.notation import figure as f
+from rvselect.mechanics.notation import figure
 
 if TYPE_CHECKING:
     from ezdxf.layouts.layout import Modelspace
@@ -22,48 +23,70 @@ LAYER_COLOURS = {"DISC": 5, "CRANK_HOLES": 4, "BORE": 3, "WINDOWS": 6, "PINS": 1
 POINT_COLUMNS = ("x_mm", "y_mm", "radius_mm", "angle_deg", "normal_x", "normal_y")
 
 
-def disc_downloads(design_of: Callable[[Data], Data | None]) -> dict[str, Download]:
-    def download(label: str, content_type: str, write: Callable[[Data], bytes]) -> Download:
-        def render(resolved: Data, result: Data) -> bytes:
-            if not (design := design_of(result)):
+def disc_downloads(design_of: Callable[[Any], Design | None]) -> dict[str, Download]:
+    """Returns the drawing and the table of points as a kind's downloads. `design_of` finds a result's design."""
+
+    def rendered_by(write: Callable[[Design], bytes]) -> Callable[[Any, Any], bytes]:
+        def render(resolved: Any, result: Any) -> bytes:
+            design = design_of(result)
+            if design is None:
                 raise InputError("No design passes every check, so there is no disc to draw.")
             return write(design)
 
-        return Download(label, content_type, render)
+        return render
+
+    def has_disc(result: Any) -> bool:
+        return design_of(result) is not None
+
+    def has_profile(result: Any) -> bool:
+        design = design_of(result)
+        return design is not None and not _is_undercut(design)
 
     return {
-        "disc.dxf": download("Disc and pins (DXF)", "image/vnd.dxf", disc_dxf),
-        "profile.csv": download("Profile points (CSV)", "text/csv", profile_csv),
+        "disc.dxf": Download("Disc and pins (DXF)", "image/vnd.dxf", rendered_by(disc_dxf), has_disc),
+        "profile.csv": Download("Profile points (CSV)", "text/csv", rendered_by(profile_csv), has_profile),
     }
 
 
-def disc_of(design: Data) -> Disc:
-    """A result in the first stored format has an ideal profile, and no openings but its crank holes."""
-    g, pins, cut = Geometry(**design["geometry"]), design["cycloid"], design.get("openings")
-    hole = design["crank_bearing"]["hole_radius_mm"]
-    return Disc(g, pins.get("equidistant_mm", 0), pins.get("shift_mm", 0), hole, Openings(**cut) if cut else None)
+def disc_of(design: Design) -> Disc:
+    """Returns a design's disc. One in the first stored format has an ideal profile, and only its crank holes."""
+    cycloid = design["cycloid"]
+    return Disc(
+        Geometry(**design["geometry"]),
+        cycloid.get("equidistant_mm", 0),
+        cycloid.get("shift_mm", 0),
+        design["crank_bearing"]["hole_radius_mm"],
+        Openings(**design["openings"]) if "openings" in design else None,
+    )
 
 
 def point_rows(points: outline.Points, normals: outline.Points) -> list[list[float]]:
-    """By `POINT_COLUMNS`."""
+    """Returns points and their normals as rows, in the order of `POINT_COLUMNS`."""
     angle = np.degrees(np.unwrap(np.angle(points)))
     table = np.column_stack([points.real, points.imag, np.abs(points), angle, normals.real, normals.imag])
     return list((table.round(6) + 0.0).tolist())
 
 
-def profile_csv(design: Data) -> bytes:
-    """All round the disc about its own centre, anticlockwise from a root on the x axis, with the outward normals."""
-    if fault := _undercut(design):
-        raise InputError(fault)
+def profile_csv(design: Design) -> bytes:
+    """Returns the profile as points with their outward normals.
+
+    They run all round the disc about its own centre, anticlockwise from a root on the x axis.
+    """
+    if _is_undercut(design):
+        raise InputError("The disc is undercut, so it has no profile that a grinder could follow.")
     disc = disc_of(design)
-    lobe, turns = disc.lobe(CHORD_TOLERANCE_MM), outline.ring(disc.geometry.z4, 1)
+    lobe = disc.lobe(CHORD_TOLERANCE_MM)
+    turns = outline.ring(disc.geometry.z4, 1)
     rows = point_rows(*(np.outer(turns, part).ravel() for part in lobe))
     lines = (f"{at // lobe[0].size + 1},{','.join(f'{cell:.6f}' for cell in row)}" for at, row in enumerate(rows))
     return "\r\n".join([f"lobe,{','.join(POINT_COLUMNS)}", *lines, ""]).encode()
 
 
-def disc_dxf(design: Data) -> bytes:
-    disc, pins, notes = disc_of(design), design["cycloid"], []
+def disc_dxf(design: Design) -> bytes:
+    """Returns a design's drawing, which says so if the design fails a check."""
+    disc = disc_of(design)
+    pins = design["cycloid"]
+    notes: list[str] = []
     if clearance := pins.get("radial_clearance_mm"):
         notes += [
             f"Modified profile: radial clearance {clearance:g}, backlash {pins['backlash_arcmin']:g} arcmin.",
@@ -75,11 +98,12 @@ def disc_dxf(design: Data) -> bytes:
 
 
 def drawing_dxf(disc: Disc, more_notes: list[str]) -> bytes:
-    """The disc as assembled and free of load, with the reducer's axis at the origin."""
+    """Draws a disc as assembled and free of load, with the reducer's axis at the origin."""
     import ezdxf.filemanagement
     import ezdxf.units
 
-    g, notes = disc.geometry, _notes(disc) + more_notes
+    g = disc.geometry
+    notes = _notes(disc) + more_notes
     drawing = ezdxf.filemanagement.new("R2010", setup=["linetypes"], units=ezdxf.units.MM)
     for name, colour in LAYER_COLOURS.items():
         drawing.layers.add(name, color=colour, linetype="CENTER" if name == "CENTRELINES" else "Continuous")
@@ -122,12 +146,12 @@ def _closed_line(space: "Modelspace", layer: str, points: outline.Points, bulges
     line.lwpoints.set(np.column_stack(np.broadcast_arrays(points.real, points.imag, 0, 0, bulges)).tolist())
 
 
-def _undercut(design: Data) -> str:
-    failed = any(check["name"] == "cycloid_undercut" and check["status"] != "pass" for check in design["checks"])
-    return "The disc is undercut, so it has no profile that a grinder could follow." if failed else ""
+def _is_undercut(design: Design) -> bool:
+    return any(check["name"] == "cycloid_undercut" and check["status"] != "pass" for check in design["checks"])
 
 
 def _notes(disc: Disc) -> list[str]:
+    """Returns the lines of text that every drawing of a disc has."""
     g = disc.geometry
     notes = [
         f"Cycloid disc of {g.z4} lobes in {g.z5} pins. Dimensions in mm.",
@@ -137,10 +161,10 @@ def _notes(disc: Disc) -> list[str]:
     ]
     if (cut := disc.openings) and cut.hole_radius_mm > 0:
         notes.append(
-            f"Radii: crank holes {f(cut.hole_radius_mm, 5)}, bore {f(cut.bore_radius_mm, 5)}, windows "
-            f"{f(cut.window_radius_mm, 5)} over +/-{f(cut.window_half_angle_deg)} deg."
+            f"Radii: crank holes {figure(cut.hole_radius_mm, 5)}, bore {figure(cut.bore_radius_mm, 5)}, windows "
+            f"{figure(cut.window_radius_mm, 5)} over +/-{figure(cut.window_half_angle_deg)} deg."
         )
-    notes.append(f"Second disc: the same outline, turned by {f(180 / g.z4, 6)} deg against its holes.")
+    notes.append(f"Second disc: the same outline, turned by {figure(180 / g.z4, 6)} deg against its holes.")
     if not (disc.equidistant_mm or disc.shift_mm):
         notes.append("Unmodified profile, with no clearance: it cannot be assembled as drawn.")
     return notes

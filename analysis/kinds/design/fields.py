@@ -12,22 +12,30 @@ from rvselect.mechanics.design.rating import CONTACT_LOAD, LIFE_FACTORS, ROOT_LO
 from rvselect.wording.design.factors import FACTORS
 
 ADVANCED = {"advanced": True}
-LEAST_TORQUE_NM, MOST_TORQUE_NM = 0.01, 1e6
+LEAST_TORQUE_NM = 0.01
+MOST_TORQUE_NM = 1e6
 MOST_PEAK_TORQUE_NM = 100 * MOST_TORQUE_NM
-LEAST_SPEED_RPM, MOST_SPEED_RPM = 1e-6, 1e5
-BOUNDS, EFFICIENCIES, GRID, LIMITS = Bounds(), Efficiencies(), Grid(), Limits()
+LEAST_SPEED_RPM = 1e-6
+MOST_SPEED_RPM = 1e5
+BOUNDS = Bounds()
+EFFICIENCIES = Efficiencies()
+GRID = Grid()
+LIMITS = Limits()
 
 
 def between(label: str, least: float, most: float, default: Any, unit: str = "", **kwargs: Any) -> Number:
+    """Returns a field for a number within bounds, with a default."""
     return Number(label=label, unit=unit, min_value=least, max_value=most, default=default, **kwargs)
 
 
 def torque_field(label: str = "Output torque", most: float = MOST_TORQUE_NM, **kwargs: Any) -> Number:
+    """Returns a field for a torque, optional unless said otherwise."""
     kwargs.setdefault("required", False)
     return Number(label=label, unit="N·m", positive=True, min_value=LEAST_TORQUE_NM, max_value=most, **kwargs)
 
 
 def speed_field(label: str = "Output speed", **kwargs: Any) -> Number:
+    """Returns a field for a speed, optional unless said otherwise."""
     kwargs.setdefault("required", False)
     return Number(label=label, unit="rpm", positive=True, min_value=LEAST_SPEED_RPM, max_value=MOST_SPEED_RPM, **kwargs)
 
@@ -38,7 +46,7 @@ def power_field() -> Number:
 
 
 def optional(label: str, least: float, most: float, unit: str, help_text: str, **kwargs: Any) -> Number:
-    """A number whose default depends on other fields."""
+    """Returns a field for a number whose default depends on other fields."""
     kwargs |= {"min_value": least, "max_value": most, "required": False, "allow_null": True}
     return Number(label=label, unit=unit, help_text=help_text, **kwargs)
 
@@ -96,7 +104,7 @@ class MatchingBoundsSerializer(StrictSerializer):
         for name, least in attrs.items():
             upper = name.removesuffix("_min") + "_max"
             if name.endswith("_min") and name != "gear_width_min" and least > attrs[upper]:
-                raise serializers.ValidationError({name: [f"Must not exceed {upper}, which is {attrs[upper]:g}."]})
+                raise serializers.ValidationError({name: [f"Must not exceed `{upper}`, which is {attrs[upper]:g}."]})
         return attrs
 
 

@@ -15,6 +15,7 @@ MOST_PINS = 200
 
 
 def length(label: str, most: float, **kwargs: Any) -> Number:
+    """Returns a field for a length in mm."""
     return Number(label=label, unit="mm", positive=True, min_value=0.01, max_value=most, **kwargs)
 
 
@@ -51,7 +52,7 @@ class GeometrySerializer(TeethSerializer):
 
 
 def geometry_facts(data: Mapping[str, Any]) -> Facts:
-    """The dimensions as given, then those that follow from them."""
+    """Returns a geometry's dimensions as given, and then those that follow from them."""
     geometry = Geometry(**data)
     given = [
         Fact(str(field.label), getattr(geometry, name), getattr(field, "unit", ""), digits=5)

@@ -4,14 +4,14 @@ from functools import partial
 
 from rest_framework import serializers
 
-from analysis.jobs.kind import Data
-from analysis.kinds.design import plots, shared_tables
+from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
+from analysis.kinds.design import plots, tables
 from analysis.kinds.design.fields import ADVANCED, EfficienciesSerializer, power_field, speed_field, torque_field
 from analysis.kinds.design.geometry import TeethSerializer
 from analysis.reports.document import Block, Document, Fact, Facts, Note, Plot, Section
 from rvselect.mechanics.design import Efficiencies, solve_train
 from rvselect.mechanics.design.kinematics import Kinematics
-from rvselect.mechanics.notation import figure as f
+from rvselect.mechanics.notation import figure
 
 EXAMPLE = {"z1": 20, "z2": 55, "z5": 40, "power_kw": 2.26, "output_speed_rpm": 15}
 
@@ -32,18 +32,20 @@ class KinematicsSerializer(TeethSerializer):
     efficiencies = EfficienciesSerializer(label="Efficiencies", required=False, style=ADVANCED)
 
 
-def solve(given: Data) -> Kinematics:
+def solve(given: Request) -> Kinematics:
+    """Returns the ratios, speeds and power flow for a validated request."""
     plain = dict(given)
     parts = Efficiencies(**plain.pop("efficiencies", {}))
     return solve_train(**plain, efficiencies=parts)
 
 
-def document(given: Data) -> Document:
+def document(given: Request) -> Document:
+    """Lays a tooth set's kinematics out for reading."""
     train = solve(given)
     output = "carrier turns with" if train.fixed == "housing" else "housing turns against"
-    torque = "" if train.output_torque_nm is None else f", and gives {f(train.output_torque_nm)} N·m"
+    torque = "" if train.output_torque_nm is None else f", and gives {figure(train.output_torque_nm)} N·m"
     headline = Note(
-        f"With the {train.fixed} fixed, the {output} the sun at a ratio of {f(abs(train.ratio), 6)} and an efficiency "
+        f"With the {train.fixed} fixed, the {output} the sun at a ratio of {figure(abs(train.ratio), 6)} and an efficiency "
         f"of {100 * train.efficiency:.1f} %{torque}.",
         "info",
     )
@@ -53,23 +55,30 @@ def document(given: Data) -> Document:
         Section("Ratios and power flow", _flow(given, train)),
         Section("Speeds", [*notes, _speeds(train)]),
     ]
-    return Document("Kinematics", headline, sections, [shared_tables.TRAIN_SOURCE])
+    return Document("Kinematics", headline, sections, [tables.TRAIN_SOURCE])
 
 
-def train_blocks(teeth: Data, load: Data) -> list[Block]:
-    """For a job's document. `load` holds the output's torque and speed, and the efficiencies."""
+def train_blocks(teeth: Named, load: Named) -> list[Block]:
+    """Returns a tooth set's power flow and speeds for a job's document.
+
+    `load` holds the output's torque and speed, and the efficiencies.
+    """
     given = {name: teeth[name] for name in ("z1", "z2", "z5")}
     given |= {name: load[name] for name in ("output_torque_nm", "output_speed_rpm", "efficiencies")}
     train = solve(given)
     return [*_flow(given, train), _speeds(train, "Speeds, signed like the sun's")]
 
 
-def _flow(given: Data, train: Kinematics) -> list[Block]:
-    z5, parts = given["z5"], Efficiencies(**given.get("efficiencies", {}))
-    u, i, eta = f"{given['z2']}/{given['z1']}", f(abs(train.ratio), 5), f(train.efficiency)
+def _flow(given: Request, train: Kinematics) -> list[Block]:
+    """Returns the ratios, torques and power shares with their formulas."""
+    z5 = given["z5"]
+    parts = Efficiencies(**given.get("efficiencies", {}))
+    u = f"{given['z2']}/{given['z1']}"
+    i = figure(abs(train.ratio), 5)
+    eta = figure(train.efficiency)
     housed = train.fixed == "housing"
     rule = "ηB·(k − 1)(k − η6 + u·k·η1)/((k − η6)(k − 1 + u·k))" if housed else "ηB·η1·(k − 1)/(k − η6)"
-    values = f"k = {z5}/{z5 - 1}, u = {u}, η1 = {f(parts.involute)}, η6 = {f(parts.cycloid)}, ηB = {f(parts.bearings)}"
+    values = f"k = {z5}/{z5 - 1}, u = {u}, η1 = {figure(parts.involute)}, η6 = {figure(parts.cycloid)}, ηB = {figure(parts.bearings)}"
     facts = [
         Fact("Ratio, housing fixed", train.ratio_housing_fixed, note=f"1 + u·z5 = 1 + {u} × {z5}", digits=6),
         Fact("Ratio, carrier fixed", train.ratio_carrier_fixed, note=f"−u·z5 = −{u} × {z5}", digits=6),
@@ -77,13 +86,13 @@ def _flow(given: Data, train: Kinematics) -> list[Block]:
         Fact("Efficiency η", train.efficiency, note=f"{rule} with {values}"),
     ]
     if train.output_torque_nm is not None:
-        torque = f(train.output_torque_nm)
+        torque = figure(train.output_torque_nm)
         facts += [
             Fact("Output torque T", train.output_torque_nm, "N·m"),
             Fact("Sun torque T1", train.input_torque_nm, "N·m", f"T/(i·η) = {torque}/({i} × {eta})"),
         ]
         if train.power_kw is not None:
-            power = f"T·n/(9550·η) = {torque} × {f(train.output_speed_rpm)}/(9550 × {eta})"
+            power = f"T·n/(9550·η) = {torque} × {figure(train.output_speed_rpm)}/(9550 × {eta})"
             facts.append(Fact("Input power P", train.power_kw, "kW", power))
     if not housed:
         return [Facts(facts), Note("A fixed carrier takes no power, so all of it passes through the cycloid discs.")]
@@ -97,6 +106,7 @@ def _flow(given: Data, train: Kinematics) -> list[Block]:
 
 
 def _speeds(train: Kinematics, caption: str = "") -> Facts:
+    """Returns the speed of each member."""
     speeds = train.speeds_rpm
     members = {
         "Sun": speeds.sun,

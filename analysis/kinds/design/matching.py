@@ -2,8 +2,11 @@
 
 from functools import partial
 
-from analysis.jobs.kind import Context, Data, FollowUp, JobKind, Submission
-from analysis.kinds.design import plots, shared_tables
+from rvselect.api.labels import with_labels
+from analysis.kinds.design.next_steps import design_step
+from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
+from analysis.jobs.kind import Context, FollowUp, JobKind, Submission
+from analysis.kinds.design import plots, tables
 from analysis.kinds.design.conditions import changed
 from analysis.kinds.design.kinematics import train_blocks
 from analysis.kinds.design.load import findings_fields
@@ -14,7 +17,7 @@ from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import Finding, to_data
 
 COLUMNS = {
-    **shared_tables.SET_COLUMNS,
+    **tables.SET_COLUMNS,
     "output_torque_nm": Column("Torque", "N·m", 5),
     "crank_circle_radius_mm": Column("a0", "mm", 5),
     "pin_circle_radius_min_mm": Column("Rp from", "mm"),
@@ -25,11 +28,13 @@ COLUMNS = {
 }
 
 
-def resolve(data: Data, submission: Submission) -> Data:
+def resolve(data: Request, submission: Submission) -> MatchingInput:
+    """Fills in a target's defaults, and refuses one that matches too many sets."""
     return {"target": resolve_target(data, TargetSerializer())[0]}
 
 
-def run(resolved: Data, context: Context) -> Data:
+def run(resolved: MatchingInput, context: Context) -> MatchingResult:
+    """Lists the sets that meet every condition."""
     context.progress(0, "Matching tooth counts")
     matching = match_teeth(target_of(resolved["target"]))
     sets = matching.sets
@@ -45,48 +50,43 @@ def run(resolved: Data, context: Context) -> Data:
     }
 
 
-def document(resolved: Data, result: Data) -> Document:
-    target, sets = result["used"], result["sets"]
-    sections = [Section("Conditions", [shared_tables.stages_table(result["stages"])])]
+def document(resolved: MatchingInput, result: MatchingResult) -> Document:
+    """Lays a matching out for reading."""
+    target = result["used"]
+    sets = result["sets"]
+    sections = [Section("Conditions", [tables.stages_table(result["stages"])])]
     if sets:
         first = sets[0]
         headline = Note(
-            f"{result['message']} The nearest to the target is {shared_tables.set_name(first)}, with a ratio of "
+            f"{result['message']} The nearest to the target is {tables.set_name(first)}, with a ratio of "
             f"{figure(first['ratio'], 6)}.",
             "pass",
         )
         found: list[Block] = [
             *finding_blocks(result["findings"]),
             Plot("Efficiency and ratio. Fewer pins are more efficient.", partial(plots.matched_sets, sets, target)),
-            shared_tables.table("Tooth sets, nearest ratio first", COLUMNS, sets),
+            tables.table("Tooth sets, nearest ratio first", COLUMNS, sets),
             Note(
-                f"{shared_tables.SET_KEY} a0 is the radius of the crank circle, and Rp that of the pin circle. "
+                f"{tables.SET_KEY} a0 is the radius of the crank circle, and Rp that of the pin circle. "
                 "Sound teeth: no undercut, and enough tip thickness and contact ratio. Timed alike: z1 + z2 divides by "
                 "the number of cranks. Matching checks no strength: a design job sizes each set."
             ),
         ]
-        train = train_blocks(first, target | first)
+        train = train_blocks(first, {**target, **first})
         sections = [
             Section("Tooth sets", found),
             *sections,
-            Section(f"Power flow of {shared_tables.set_name(first)}", train),
+            Section(f"Power flow of {tables.set_name(first)}", train),
         ]
     else:
-        headline = Note(f"No tooth set matches. {result['message']}", "fail")
-    sections.append(Section("Inputs", shared_tables.input_facts(TargetSerializer(), target, "Target")))
-    return Document("Tooth matching", headline, sections, [shared_tables.TRAIN_SOURCE])
+        headline = Note(f"No tooth set matches. {with_labels(result['message'], TargetSerializer())}", "fail")
+    sections.append(Section("Inputs", tables.input_facts(TargetSerializer(), target, "Target")))
+    return Document("Tooth matching", headline, sections, [tables.TRAIN_SOURCE])
 
 
-def follow_ups(resolved: Data, result: Data) -> list[FollowUp]:
-    if not result["count"]:
-        return []
-    target = resolved["target"]
-    usual = to_data(USUAL) | {"ratio": None, "output_torque_nm": None, "output_speed_rpm": None}
-    usual["bounds"]["z1_min"] = target_of(target | {"bounds": {}}).z1_min
-    # The design tries both numbers of cranks, unless the sets were chosen for one.
-    cranks = {"cranks": target["cranks"]} if target["require_timing"] else {}
-    request = changed(target, usual) | cranks | {"disc_profile": "modified"}
-    return [FollowUp("Size these sets for the least volume", "design", request)]
+def follow_ups(resolved: MatchingInput, result: MatchingResult) -> list[FollowUp]:
+    """Returns the design job that sizes the sets, if any match."""
+    return [design_step(resolved["target"])] if result["count"] else []
 
 
 KIND = JobKind(
@@ -97,6 +97,6 @@ KIND = JobKind(
     resolve=resolve,
     run=run,
     document=document,
-    downloads=shared_tables.SETS_DOWNLOAD,
+    downloads=tables.SETS_DOWNLOAD,
     follow_ups=follow_ups,
 )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.jobs.kind import Data
+from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.reports.document import BLUE, GREEN, INK, MUTED, ORANGE, RED
 from rvselect.mechanics.design import Conditions, Geometry, outline
 from rvselect.mechanics.design.cycloid_stage import pin_loads, stress_limits
@@ -17,11 +17,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PALE_BLUE, PALE_ORANGE, PALE_GREY = "#dce9f5", "#f7e6d2", "#c3ccd5"
+PALE_BLUE = "#dce9f5"
+PALE_ORANGE = "#f7e6d2"
+PALE_GREY = "#c3ccd5"
 
 
 def scale_drawing(cut: outline.Disc, conditions: Conditions, figure: "Figure") -> None:
-    """Both stages side by side, at one scale."""
+    """Draws both stages side by side, at one scale."""
     g = cut.geometry
     gears, disc = _side_by_side(figure, 0.03, bottom=0.1, top=0.94, sharex=True, sharey=True)
     sun, *planets = outline.gear_outlines(g)
@@ -43,7 +45,9 @@ def scale_drawing(cut: outline.Disc, conditions: Conditions, figure: "Figure") -
 
 
 def _disc_in_ring(axes: "Axes", disc: outline.Disc, conditions: Conditions) -> None:
-    g, pins = disc.geometry, outline.pin_centres(disc.geometry)
+    """Draws a disc with its openings in its ring of pins, with an arrow for each pin's force."""
+    g = disc.geometry
+    pins = outline.pin_centres(disc.geometry)
     _shape(axes, disc.outline(g.pin_circle_radius_mm / 3000), PALE_BLUE, BLUE)
     _circles(axes, pins, g.pin_radius_mm, facecolor=PALE_ORANGE, edgecolor=ORANGE)
     if disc.hole_radius_mm > 0:
@@ -56,12 +60,15 @@ def _disc_in_ring(axes: "Axes", disc: outline.Disc, conditions: Conditions) -> N
                 _shape(axes, points, PALE_GREY, MUTED)
     pins = pins[: g.z5 // 2 + 1]
     force = pin_loads(g, conditions, np.abs(np.angle(pins)))[0]
-    pins, force = pins[force > 1e-6 * force.max()], force[force > 1e-6 * force.max()]
+    loaded = force > 1e-6 * force.max()
+    pins = pins[loaded]
+    force = force[loaded]
     axes.set_title(f"Disc of {g.z4} lobes in {g.z5} pins, {force.size} loaded")
     if force.size:
         # Every pin pushes towards the pitch point, which lies e·z5 from the axis.
         towards = np.exp(1j * np.angle(g.eccentricity_mm * g.z5 - pins))
-        tips, arrows = pins + g.pin_radius_mm * towards, 0.3 * g.pin_circle_radius_mm * force / force.max() * towards
+        tips = pins + g.pin_radius_mm * towards
+        arrows = 0.3 * g.pin_circle_radius_mm * force / force.max() * towards
         style: Any = {"pivot": "tip", "angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.005, "zorder": 3}
         axes.quiver(tips.real, tips.imag, arrows.real, arrows.imag, color=RED, **style)
         note = f"Largest {number(force.max(), 3)} N"
@@ -69,10 +76,11 @@ def _disc_in_ring(axes: "Axes", disc: outline.Disc, conditions: Conditions) -> N
 
 
 def power_flow(train: Kinematics, figure: "Figure") -> None:
-    """Bands as wide as their share of the input power."""
+    """Draws the flow of power as bands, each as wide as its share of the input."""
     figure.set_layout_engine(None)
     axes = figure.add_axes((0, 0, 1, 1))
-    direct, kept = train.direct_power_share, train.efficiency
+    direct = train.direct_power_share
+    efficiency = train.efficiency
     x = np.linspace(0, 1, 40)
     ease = (1 - np.cos(math.pi * x)) / 2
 
@@ -86,25 +94,28 @@ def power_flow(train: Kinematics, figure: "Figure") -> None:
     band([0, 2], 0, 1, 0, PALE_GREY)
     band([2, 7], 0, 1 - direct, 0, PALE_BLUE)
     band(np.r_[2 + x, 6 + x], 1 - direct, 1, 0.2 * np.r_[ease, ease[::-1]], ORANGE)
-    band([7, 9], 1 - kept, 1, 0, PALE_GREY)
-    band(7 + x, 0, 1 - kept, -0.25 * ease, RED)
+    band([7, 9], 1 - efficiency, 1, 0, PALE_GREY)
+    band(7 + x, 0, 1 - efficiency, -0.25 * ease, RED)
     labels = (
         (1, 0.5, member("Sun", 1, train.input_speed_rpm)),
         (4.5, 1.3, f"Direct, from the planets to the carrier: {100 * direct:.1f} %"),
         (4.5, (1 - direct) / 2, f"Through the cycloid discs: {100 * (1 - direct):.1f} %"),
-        (8, 1 - kept / 2, member("Carrier", kept, train.output_speed_rpm)),
+        (8, 1 - efficiency / 2, member("Carrier", efficiency, train.output_speed_rpm)),
     )
     for left, height, text in labels:
         axes.text(left, height, text, ha="center", va="center")
-    axes.text(8.1, (1 - kept) / 2 - 0.25, f"Losses {100 * (1 - kept):.1f} %", va="center")
+    axes.text(8.1, (1 - efficiency) / 2 - 0.25, f"Losses {100 * (1 - efficiency):.1f} %", va="center")
     axes.set(xlim=(0, 9.3), ylim=(-0.35, 1.42))
     axes.set_axis_off()
 
 
 def pin_force_and_stress(g: Geometry, conditions: Conditions, figure: "Figure") -> None:
+    """Draws the pin force and the contact stress along the loaded half of a disc."""
     force, stress = _side_by_side(figure, 0.27, bottom=0.17, top=0.97)
-    curve, pins = np.linspace(0, math.pi, 721), np.arange(g.z5 // 2 + 1) * math.tau / g.z5
-    curves, dots = pin_loads(g, conditions, curve), pin_loads(g, conditions, np.minimum(pins, math.pi))
+    curve = np.linspace(0, math.pi, 721)
+    pins = np.arange(g.z5 // 2 + 1) * math.tau / g.z5
+    curves = pin_loads(g, conditions, curve)
+    dots = pin_loads(g, conditions, np.minimum(pins, math.pi))
     for index, (axes, label) in enumerate(((force, "Pin force, N"), (stress, "Contact stress, MPa"))):
         axes.plot(np.degrees(curve), curves[index], color=BLUE)
         axes.plot(np.degrees(pins), dots[index], "o", color=BLUE, markersize=3)
@@ -118,7 +129,8 @@ def pin_force_and_stress(g: Geometry, conditions: Conditions, figure: "Figure") 
     stress.set_ylim(0, 1.12 * np.nanmax([limit, *curves[1]]))
 
 
-def matched_sets(sets: Sequence[Data], target: Data, figure: "Figure") -> None:
+def matched_sets(sets: Sequence[Named], target: Request, figure: "Figure") -> None:
+    """Draws each matched set's efficiency against its ratio."""
     axes = figure.subplots()
     ratio, efficiency, pins = np.unique([(row["ratio"], 100 * row["efficiency"], row["z5"]) for row in sets], axis=0).T
     dots = axes.scatter(ratio, efficiency, c=pins, s=9, cmap="viridis", linewidths=0, rasterized=True)
@@ -127,8 +139,8 @@ def matched_sets(sets: Sequence[Data], target: Data, figure: "Figure") -> None:
     figure.colorbar(dots, label="Pins z5")
 
 
-def pareto_front(result: Data, figure: "Figure") -> None:
-    """Volume against each of the other two aims."""
+def pareto_front(result: DesignResult, figure: "Figure") -> None:
+    """Draws each set's volume against the other two aims: bearing life and efficiency."""
     rows = [row for row in result["sets"] if row["volume_cm3"] is not None]
     volume, on_front = (np.array([row[name] for row in rows]) for name in ("volume_cm3", "pareto"))
     life_axes, efficiency_axes = _side_by_side(figure, 0.24, left=0.125, bottom=0.2, top=0.98, sharex=True)
@@ -136,7 +148,7 @@ def pareto_front(result: Data, figure: "Figure") -> None:
         (life_axes, "crank_bearing_life_h", 1, "Crank bearing life, h"),
         (efficiency_axes, "efficiency", 100, "Efficiency, %"),
     )
-    marked = (
+    marked: tuple[tuple[Named | None, str, str, int, str], ...] = (
         (result["baseline"], "D", GREEN, 40, "Baseline"),
         (result["best"], "*", ORANGE, 190, "Least volume"),
     )
@@ -156,7 +168,7 @@ def pareto_front(result: Data, figure: "Figure") -> None:
 def _side_by_side(
     figure: "Figure", gap: float, *, left: float = 0.1, bottom: float, top: float, **shared: Any
 ) -> tuple["Axes", "Axes"]:
-    """With fixed margins, since laying these figures out takes longer than drawing them."""
+    """Returns two axes with fixed margins, since laying these figures out takes longer than drawing them."""
     figure.set_layout_engine(None)
     margins = {"left": left, "right": 0.98, "bottom": bottom, "top": top, "wspace": gap}
     first, second = figure.subplots(1, 2, gridspec_kw=margins, **shared)

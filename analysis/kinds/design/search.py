@@ -2,13 +2,15 @@
 
 import dataclasses
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
-from analysis.jobs.kind import Context, Data, FollowUp, JobKind, Submission
+from analysis.kinds.design.records import Conditioned, Findings, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
+from analysis.jobs.kind import Context, FollowUp, JobKind, Submission
 from analysis.kinds.design import fields
 from analysis.kinds.design.conditions import (
-    ConditionsSerializer,
+    DesignSerializer,
     conditions_of,
     resolve_materials,
     resolve_used,
@@ -16,10 +18,11 @@ from analysis.kinds.design.conditions import (
 from analysis.kinds.design.drawings import disc_downloads
 from analysis.kinds.design.fields import ADVANCED
 from analysis.kinds.design.geometry import TeethSerializer, length
-from analysis.kinds.design.load import check_torque, findings_fields, load_findings, with_profile
+from analysis.kinds.design.load import check_torque, findings_fields, load_findings
+from analysis.kinds.design.from_duty import with_profile
 from analysis.kinds.design.next_steps import accuracy_steps, strength_step
 from analysis.kinds.design.search_document import document
-from analysis.kinds.design.shared_tables import SETS_DOWNLOAD, set_name
+from analysis.kinds.design.tables import SETS_DOWNLOAD, set_name
 from analysis.kinds.design.target import TargetSerializer, resolve_target, rows_of, target_of
 from rvselect.api.fields import Whole
 from rvselect.mechanics.design import Conditions, Geometry, Grid, Search, Target, assess, match_teeth
@@ -48,35 +51,8 @@ SUMMARY = ("verdict", "geometry", "output_torque_nm", "output_speed_rpm", "ratio
 CHECK_SUMMARY = ("name", "value", "limit", "unit", "utilisation", "status")
 
 
-class BaselineSerializer(TeethSerializer):
-    """A tooth set to compare with. It is sized by the same rules, and need not meet the ratio."""
-
-    module_mm = length("Module m", 50, required=False, help_text="The best of the listed modules if blank.")
-
-
-class DesignSerializer(TargetSerializer, ConditionsSerializer):
-    cranks = Whole(
-        label="Cranks n",
-        min_value=2,
-        max_value=3,
-        required=False,
-        allow_null=True,
-        style=ADVANCED,
-        help_text="If blank, both 2 and 3 are tried for a modified disc, and an ideal one has 2.",
-    )
-    baseline = BaselineSerializer(
-        label="Baseline", required=False, help_text="Optional: a tooth set to compare with, sized by the same rules."
-    )
-    limits = fields.DesignLimitsSerializer(label="Limits", required=False, style=ADVANCED)
-    bounds = fields.DesignBoundsSerializer(label="Bounds", required=False, style=ADVANCED)
-    grid = fields.ShopGridSerializer(label="Shop grid", required=False, style=ADVANCED)
-
-    def get_fields(self) -> Data:
-        """The target's fields come first, and those that both parents have are the ones that `strength` has."""
-        return super().get_fields() | ConditionsSerializer().get_fields()
-
-
-def resolve(data: Data, submission: Submission) -> Data:
+def resolve(data: Request, submission: Submission) -> DesignInput:
+    """Fills in a request's profile, materials and defaults, and refuses a search that is too large to finish."""
     data, profile = with_profile(data, submission)
     materials = resolve_materials(data)
     if conditions_of(data | {"output_torque_nm": 1}, materials).modified:
@@ -90,80 +66,107 @@ def resolve(data: Data, submission: Submission) -> Data:
         efficiency = matching.sets.efficiency.max() if len(matching.sets) else 1
         torque = float(output_torque(data["power_kw"], data["output_speed_rpm"], efficiency))
         check_torque(torque, "power_kw", "At this speed the power gives")
-    resolved = {
+    resolved: DesignInput = {
         "target": target,
         "grid": to_data(Grid(**data.get("grid", {}))),
         "baseline": data.get("baseline"),
         "used": resolve_used(data | {"output_torque_nm": torque}, materials),
         "materials": materials,
         "profile": profile,
+        "candidates": 0,
     }
     search = _search(resolved)
     if resolved["baseline"]:
         search.check_size(_baseline_sets(resolved["baseline"], target_of(target)))
-    return resolved | {"candidates": search.check_size(matching.sets)}
+    resolved["candidates"] = search.check_size(matching.sets)
+    return resolved
 
 
-def run(resolved: Data, context: Context) -> Data:
+def run(resolved: DesignInput, context: Context) -> DesignResult:
+    """Sizes every matched set, and proves the designs on the Pareto front by the checks of a `strength` job."""
     context.progress(0, "Matching tooth counts")
-    target, search = target_of(resolved["target"]), _search(resolved)
+    target = target_of(resolved["target"])
+    search = _search(resolved)
     matching = match_teeth(target)
     sizes = search.size(matching.sets, lambda fraction, message: context.progress(0.6 * fraction, message))
     front = sizes.pareto()
-    listed = [front[int(at)] for at in np.linspace(0, len(front) - 1, min(len(front), MOST_PARETO)).round()]
-    pareto = []
-    for done, assessment in enumerate(evaluate_many([sizes.geometry(index) for index in listed], search.conditions)):
-        context.progress(0.6 + 0.35 * done / len(listed), "Checking the Pareto front")
-        pareto.append(_summary(_proven(assessment)))
-    best = _in_full(sizes.geometry(front[0]), resolved, search.conditions) if front else None
-    told = best or findings_fields(_crowning(sizes, search, context))
-    baseline = _baseline(resolved, target, search) if resolved["baseline"] else None
-    compared = best and baseline and baseline["volume_cm3"]
+    pareto = _proven_front(sizes, front, search.conditions, context)
     obstacles = sizes.obstacles()
-    blocked_by = None if best else matching.blocked_by or list(obstacles)[-1]
+    baseline = _baseline(resolved["baseline"], resolved, target, search) if resolved["baseline"] else None
+
+    best = _in_full(sizes.geometry(front[0]), resolved, search.conditions) if front else None
+    saving = None
+    if best:
+        findings: Findings = {"warnings": best["warnings"], "findings": best["findings"]}
+        message = f"The least volume that passes every check is {figure(best['volume_cm3'])} cm³."
+        if baseline and baseline["volume_cm3"]:
+            saving = 100 * (1 - best["volume_cm3"] / baseline["volume_cm3"])
+    else:
+        findings = findings_fields(_crowning(sizes, search, context))
+        message = why_no_design(obstacles) if len(matching.sets) else f"No tooth set matches. {matching.message}"
     return {
         "best": best,
-        "blocked_by": blocked_by,
-        "message": _message(best, obstacles) if len(matching.sets) else f"No tooth set matches. {matching.message}",
-        **{name: told[name] for name in ("warnings", "findings")},
+        "blocked_by": None if best else matching.blocked_by or list(obstacles)[-1],
+        "message": message,
+        **findings,
         "baseline": baseline,
-        "saving_percent": 100 * (1 - best["volume_cm3"] / compared) if best and compared else None,
+        "saving_percent": saving,
         "count": len(matching.sets),
         "feasible_count": len(matching.sets) - sum(obstacles.values()),
         "pareto_count": len(front),
         "stages": to_data(matching.stages),
         "obstacles": [{"obstacle": name, "reason": OBSTACLES[name], "sets": sets} for name, sets in obstacles.items()],
-        **{name: resolved[name] for name in ("candidates", "target", "grid", "used", "materials", "profile")},
+        "candidates": resolved["candidates"],
+        "target": resolved["target"],
+        "grid": resolved["grid"],
+        "used": resolved["used"],
+        "materials": resolved["materials"],
+        "profile": resolved["profile"],
         "pareto": pareto,
         "sets": _rows(sizes, front),
     }
 
 
-def follow_ups(resolved: Data, result: Data) -> list[FollowUp]:
-    if not (best := result["best"]):
+def follow_ups(resolved: DesignInput, result: DesignResult) -> list[FollowUp]:
+    """Returns the strength and accuracy jobs for the best design."""
+    best = result["best"]
+    if best is None:
         return []
-    return [strength_step("Open in a strength job", best["geometry"], result), *accuracy_steps(best, result)]
+    return [strength_step("Open in a strength job", best["geometry"], resolved), *accuracy_steps(best, resolved)]
 
 
-def alternative(resolved: Data, result: Data, number: int) -> FollowUp | None:
-    """A row of `sets` as a strength job. The number after the last row is the baseline's."""
-    rows, geometry = result["sets"], None
-    if number == len(rows):
-        geometry = (result["baseline"] or {}).get("geometry")
+def alternative(resolved: DesignInput, result: DesignResult, number: int) -> FollowUp | None:
+    """Returns a row of `sets` as a strength job. The number after the last row is the baseline's."""
+    rows = result["sets"]
+    geometry = None
+    if number == len(rows) and result["baseline"]:
+        geometry = result["baseline"]["geometry"]
     elif 0 <= number < len(rows) and not rows[number]["blocked_by"]:
-        row = {"cranks": result["target"].get("cranks")} | rows[number]
-        geometry = {part.name: row[part.name] for part in dataclasses.fields(Geometry)}
-    return strength_step(f"Strength of {set_name(geometry)}", geometry, result) if geometry else None
+        row = {"cranks": result["target"].get("cranks"), **rows[number]}
+        geometry = cast(GeometryData, {part.name: row[part.name] for part in dataclasses.fields(Geometry)})
+    return strength_step(f"Strength of {set_name(geometry)}", geometry, resolved) if geometry else None
 
 
-def _search(resolved: Data) -> Search:
+def _proven_front(sizes: Sizes, front: list[int], conditions: Conditions, context: Context) -> list[Named]:
+    """Checks the designs of the Pareto front, or an even sample of a long one, and returns their summaries."""
+    places = np.linspace(0, len(front) - 1, min(len(front), MOST_PARETO)).round()
+    geometries = [sizes.geometry(front[int(place)]) for place in places]
+    summaries = []
+    for done, assessment in enumerate(evaluate_many(geometries, conditions)):
+        context.progress(0.6 + 0.35 * done / len(geometries), "Checking the Pareto front")
+        summaries.append(_summary(_proven(assessment)))
+    return summaries
+
+
+def _search(resolved: DesignInput) -> Search:
+    """Returns the search that a resolved input describes."""
     target = target_of(resolved["target"])
     conditions = conditions_of(resolved["used"], resolved["materials"])
     return Search(conditions, target.cranks, target.bounds, Grid(**resolved["grid"]), target.require_timing)
 
 
 def _crowning(sizes: Sizes, search: Search, context: Context) -> Iterator[Finding]:
-    """Whether crowning would give a design where weak gears are the furthest obstacle."""
+    """Yields whether crowning would give a design, where weak gears are the furthest obstacle."""
     gears = search.conditions.gears
     if _stopped_by_gears(sizes) and gears.helix_modification != "crowned" and "KHbeta" not in gears.factors:
         again = dataclasses.replace(search, conditions=crowned(search.conditions))
@@ -176,19 +179,22 @@ def _stopped_by_gears(sizes: Sizes) -> bool:
 
 
 def _proven(assessment: Evaluation) -> Evaluation:
-    """A design is offered only once the checks of a `strength` job have passed it."""
+    """Returns a design that passes the checks of a `strength` job. Any other is a bug in the search."""
     if assessment.verdict != "pass":
         raise RuntimeError(f"The search sized a design that does not pass its checks: {assessment.geometry}")
     return assessment
 
 
-def _in_full(geometry: Geometry, resolved: Data, conditions: Conditions) -> Data:
+def _in_full(geometry: Geometry, resolved: DesignInput, conditions: Conditions) -> Design:
+    """Returns a design with its whole proof of strength and its findings."""
     assessment = assess(geometry, conditions)
-    told = findings_fields(load_findings(resolved, geometry), assessment.findings)
-    return dict(to_data(_proven(assessment)), **told, crank_bearing_life_h=assessment.crank_bearing.life_h)
+    findings = findings_fields(load_findings(resolved, geometry), assessment.findings)
+    life = {"crank_bearing_life_h": assessment.crank_bearing.life_h}
+    return cast(Design, to_data(_proven(assessment)) | findings | life)
 
 
-def _summary(assessment: Evaluation) -> Data:
+def _summary(assessment: Evaluation) -> Named:
+    """Returns a design's main figures and its checks, without formulas."""
     return {
         **{name: to_data(getattr(assessment, name)) for name in SUMMARY},
         "crank_bearing_life_h": assessment.crank_bearing.life_h,
@@ -198,34 +204,33 @@ def _summary(assessment: Evaluation) -> Data:
     }
 
 
-def _baseline_sets(baseline: Data, target: Target) -> ToothSets:
-    """A baseline with a small sun gets the profile shift that it needs, whether or not the search may use one."""
+def _baseline_sets(baseline: Request, target: Target) -> ToothSets:
+    """Returns the baseline's tooth set at each module.
+
+    A small sun gets the profile shift that it needs, whether or not the search may use one.
+    """
     modules = np.unique(baseline.get("module_mm", target.modules_mm))
     z1, z2, z5 = (np.full(modules.size, baseline[name]) for name in ("z1", "z2", "z5"))
     return tooth_sets(z1, z2, z5, modules, dataclasses.replace(target, allow_profile_shift=True))
 
 
-def _baseline(resolved: Data, target: Target, search: Search) -> Data:
-    sizes = dataclasses.replace(search, require_timing=False).size(_baseline_sets(resolved["baseline"], target))
+def _baseline(teeth: Request, resolved: DesignInput, target: Target, search: Search) -> Named:
+    """Returns the baseline's least design, or the reason why it has none."""
+    sizes = dataclasses.replace(search, require_timing=False).size(_baseline_sets(teeth, target))
     if front := sizes.pareto():
-        return _in_full(sizes.geometry(front[0]), resolved, search.conditions) | {"blocked_by": None}
+        return {**_in_full(sizes.geometry(front[0]), resolved, search.conditions), "blocked_by": None}
     furthest = list(sizes.obstacles())[-1]
     return {"geometry": None, "volume_cm3": None, "blocked_by": furthest, "reason": OBSTACLES[furthest]}
 
 
-def _rows(sizes: Sizes, front: list[int]) -> list[Data]:
+def _rows(sizes: Sizes, front: list[int]) -> list[Named]:
+    """Returns a row for each matched set, least volume first."""
     columns = {name: getattr(sizes.sets, name) for name in SET_COLUMNS}
     columns |= {name: getattr(sizes, name) for name in SIZE_COLUMNS}
     columns |= {"cranks": sizes.crank_count, "timed_alike": (sizes.sets.z1 + sizes.sets.z2) % sizes.crank_count == 0}
     columns["pareto"] = np.isin(np.arange(len(sizes.sets)), front)
     order = sizes.ranking()
     return rows_of({name: values[order] for name, values in columns.items()})
-
-
-def _message(best: Data | None, obstacles: Data) -> str:
-    if best:
-        return f"The least volume that passes every check is {figure(best['volume_cm3'])} cm³."
-    return why_no_design(obstacles)
 
 
 KIND = JobKind(

@@ -1,17 +1,15 @@
 """The `strength` job: the proof of strength of one geometry."""
 
-from analysis.jobs.kind import Context, Data, FollowUp, JobKind, Submission
+from typing import cast
+
+from analysis.jobs.kind import Context, FollowUp, JobKind, Submission
 from analysis.kinds.design import strength_sections
-from analysis.kinds.design.conditions import (
-    ConditionsSerializer,
-    conditions_of,
-    resolve_materials,
-    resolve_used,
-)
+from analysis.kinds.design.conditions import StrengthSerializer, conditions_of, resolve_materials, resolve_used
 from analysis.kinds.design.drawings import disc_downloads
-from analysis.kinds.design.geometry import GeometrySerializer
-from analysis.kinds.design.load import findings_fields, load_findings, with_profile
+from analysis.kinds.design.from_duty import with_profile
+from analysis.kinds.design.load import findings_fields, load_findings
 from analysis.kinds.design.next_steps import accuracy_steps
+from analysis.kinds.design.records import Request, StrengthInput, StrengthResult
 from analysis.reports.document import Checks, Document, Note, Section
 from rvselect.errors import InputError
 from rvselect.mechanics.design import Geometry, assess
@@ -20,11 +18,8 @@ from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import to_data
 
 
-class StrengthSerializer(ConditionsSerializer):
-    geometry = GeometrySerializer(label="Geometry")
-
-
-def resolve(data: Data, submission: Submission) -> Data:
+def resolve(data: Request, submission: Submission) -> StrengthInput:
+    """Fills in a request's profile, materials and defaults, and refuses a disc that its modification undercuts."""
     data, profile = with_profile(data, submission)
     if "output_torque_nm" not in data:
         raise InputError("This field is required, unless a profile is given.", "output_torque_nm")
@@ -34,50 +29,47 @@ def resolve(data: Data, submission: Submission) -> Data:
     return {"geometry": data["geometry"], "used": used, "materials": materials, "profile": profile}
 
 
-def run(resolved: Data, context: Context) -> Data:
+def run(resolved: StrengthInput, context: Context) -> StrengthResult:
+    """Rates both stages. The result's `used` gains the defaults that depend on the disc's size."""
     context.progress(0, "Rating both stages")
-    assessment = assess(Geometry(**resolved["geometry"]), conditions_of(resolved["used"], resolved["materials"]))
-    used, disc = resolved["used"], assessment.cycloid
+    used = resolved["used"].copy()
+    assessment = assess(Geometry(**resolved["geometry"]), conditions_of(used, resolved["materials"]))
     if used.get("disc_profile") == "modified":
-        limits = {
+        disc = assessment.cycloid
+        used["radial_clearance_mm"] = disc.radial_clearance_mm
+        used["limits"] = used["limits"] | {
             "cycloid_contact_mpa": disc.permissible_contact_stress_mpa,
             "cycloid_peak_contact_mpa": disc.permissible_peak_contact_stress_mpa,
         }
-        used = used | {"radial_clearance_mm": disc.radial_clearance_mm, "limits": used["limits"] | limits}
-    return {
-        **to_data(assessment),
-        **findings_fields(load_findings(resolved, assessment.geometry), assessment.findings),
-        "used": used,
-        **{name: resolved[name] for name in ("materials", "profile")},
-    }
+    findings = findings_fields(load_findings(resolved, assessment.geometry), assessment.findings)
+    conditions = {"used": used, "materials": resolved["materials"], "profile": resolved["profile"]}
+    return cast(StrengthResult, to_data(assessment) | findings | conditions)
 
 
-def document(resolved: Data, result: Data) -> Document:
-    load = f"{figure(result['output_torque_nm'])} N·m and {figure(result['output_speed_rpm'])} rpm"
-    faults = [strength_sections.in_a_sentence(check) for check in result["checks"] if check["status"] == "fail"]
-    if result["verdict"] == "pass":
-        headline = Note(f"Passes every check at {load}. {strength_sections.tightest(result)}", "pass")
-    elif faults:
-        headline = Note(f"Fails at {load}: {'; '.join(faults)}.", "fail")
-    else:
-        headline = Note(f"Not proven at {load}: some checks cannot be worked out.", "warning")
+def document(resolved: StrengthInput, result: StrengthResult) -> Document:
+    """Lays a strength check out for reading."""
     sections = [
         Section("Design", strength_sections.overview(result, result)),
         Section("Checks", [Checks(result["checks"])]),
         *strength_sections.workings(result, result),
         Section("Inputs", strength_sections.inputs(result)),
     ]
-    return Document(
-        "Strength of an RV reducer",
-        headline,
-        sections,
-        strength_sections.sources(result),
-        strength_sections.cover(result),
-    )
+    sources = strength_sections.sources(result)
+    return Document("Strength of an RV reducer", _headline(result), sections, sources, strength_sections.cover(result))
 
 
-def follow_ups(resolved: Data, result: Data) -> list[FollowUp]:
-    return accuracy_steps(result, result)
+def _headline(result: StrengthResult) -> Note:
+    load = f"{figure(result['output_torque_nm'])} N·m and {figure(result['output_speed_rpm'])} rpm"
+    if result["verdict"] == "pass":
+        return Note(f"Passes every check at {load}. {strength_sections.tightest(result)}", "pass")
+    if faults := [strength_sections.in_a_sentence(check) for check in result["checks"] if check["status"] == "fail"]:
+        return Note(f"Fails at {load}: {'; '.join(faults)}.", "fail")
+    return Note(f"Not proven at {load}: some checks cannot be worked out.", "incomplete")
+
+
+def follow_ups(resolved: StrengthInput, result: StrengthResult) -> list[FollowUp]:
+    """Returns the accuracy jobs for this geometry."""
+    return accuracy_steps(result, resolved)
 
 
 KIND = JobKind(

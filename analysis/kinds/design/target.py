@@ -2,23 +2,24 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from rest_framework import serializers
 
-from analysis.jobs.kind import Data
+from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.kinds.design import fields
-from analysis.kinds.design.conditions import limits_of, record
 from analysis.kinds.design.fields import ADVANCED, between
 from analysis.kinds.design.geometry import cranks_field, length
 from analysis.kinds.design.load import check_torque
 from rvselect.api.fields import Number, StrictSerializer
 from rvselect.errors import InputError
-from rvselect.mechanics.design import Bounds, Efficiencies, Target, match_teeth
+from rvselect.mechanics.design import Bounds, Efficiencies, Limits, Target, match_teeth
 from rvselect.mechanics.design.kinematics import output_torque
 from rvselect.mechanics.design.public import Matching
 from rvselect.mechanics.records import to_data
+
+Record = TypeVar("Record")
 
 MOST_MODULES = 40
 MOST_SETS = 25_000
@@ -54,17 +55,29 @@ class TargetSerializer(StrictSerializer):
     efficiencies = fields.EfficienciesSerializer(label="Efficiencies", required=False, style=ADVANCED)
 
 
-def target_of(data: Data) -> Target:
-    groups = {name: kind(**data.get(name, {})) for name, kind in (("bounds", Bounds), ("efficiencies", Efficiencies))}
-    target: Target = record(Target, data, cranks=data.get("cranks"), limits=limits_of(data), **groups)
-    return target
+def record(kind: type[Record], values: Named, **given: Any) -> Record:
+    """Builds a dataclass from those of the values that it has fields for. `given` goes before them."""
+    names = [part.name for part in dataclasses.fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: values[name] for name in names if name in values} | given)
 
 
-def resolve_target(data: Data, serializer: serializers.Serializer) -> tuple[Data, Matching]:
-    """The target with its defaults filled in, as far as `serializer` has fields for them, and its matched sets."""
+def limits_of(data: Named) -> Limits:
+    """Returns a request's limits. One that is null takes its default."""
+    return Limits(**{name: value for name, value in data.get("limits", {}).items() if value is not None})
+
+
+def target_of(data: Named) -> Target:
+    """Returns a request's target as the record that mechanics takes."""
+    bounds = Bounds(**data.get("bounds", {}))
+    efficiencies = Efficiencies(**data.get("efficiencies", {}))
+    return record(Target, data, cranks=data.get("cranks"), limits=limits_of(data), bounds=bounds, efficiencies=efficiencies)
+
+
+def resolve_target(data: Request, serializer: serializers.Serializer) -> tuple[Request, Matching]:
+    """Returns a target with its defaults, as far as `serializer` has fields for them, and its matched sets."""
     target = target_of(data)
     if target.z1_min > target.bounds.z1_max:
-        raise InputError(f"Must be at least z1_min, which is {target.z1_min}.", "bounds.z1_max")
+        raise InputError(f"Must be at least `z1_min`, which is {target.z1_min}.", "bounds.z1_max")
     if target.power_kw is not None:
         lossless = float(output_torque(target.power_kw, target.output_speed_rpm, 1))
         check_torque(lossless, "power_kw", "At this speed the power gives")
@@ -84,13 +97,14 @@ def resolve_target(data: Data, serializer: serializers.Serializer) -> tuple[Data
     return known, matching
 
 
-def rows_of(columns: Mapping[str, Any]) -> list[Data]:
-    """Columns of numpy values as rows of JSON values. NaN, which alone differs from itself, becomes None."""
+def rows_of(columns: Mapping[str, Any]) -> list[Named]:
+    """Turns columns of numpy values into rows of JSON values. NaN, which alone differs from itself, becomes None."""
     plain = [np.where(values == values, values, np.array(None)).tolist() for values in columns.values()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*plain, strict=True)]
 
 
-def _known(values: Data, serializer: Any) -> Data:
+def _known(values: Request, serializer: Any) -> Request:
+    """Returns those values that are not None and that a serializer has a field for."""
     return {
         name: _known(value, serializer.fields[name]) if isinstance(value, dict) else value
         for name, value in values.items()

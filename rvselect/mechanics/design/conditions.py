@@ -109,10 +109,10 @@ class Conditions:
             if (value := getattr(self, name)) is not None and not 0 <= value < math.inf:
                 raise InputError("Must be zero or more.", name)
             if value and not self.modified:
-                raise InputError("An ideal disc has none. Leave this out, or set disc_profile to modified.", name)
+                raise InputError("An ideal disc has none. Leave this out, or set `disc_profile` to modified.", name)
         if self.radial_clearance_mm == 0 and self.backlash > 0:
             raise InputError(
-                f"A disc with no radial clearance cannot have backlash (backlash_arcmin is {self.backlash:g}). Give it "
+                f"A disc with no radial clearance cannot have backlash (`backlash_arcmin` is {self.backlash:g}). Give it "
                 "some clearance, or set the backlash to 0 too.",
                 "radial_clearance_mm",
             )

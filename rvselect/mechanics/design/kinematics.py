@@ -136,9 +136,9 @@ def solve_train(
     (1665.0, -600.0, 1285.4)
     """
     if input_speed_rpm is not None and output_speed_rpm is not None:
-        raise InputError("Give input_speed_rpm or output_speed_rpm, not both.", "input_speed_rpm")
+        raise InputError("Give `input_speed_rpm` or `output_speed_rpm`, not both.", "input_speed_rpm")
     if power_kw is not None and output_torque_nm is not None:
-        raise InputError("Give power_kw or output_torque_nm, not both.", "power_kw")
+        raise InputError("Give `power_kw` or `output_torque_nm`, not both.", "power_kw")
     has_speed = input_speed_rpm is not None or output_speed_rpm is not None
     if power_kw is not None and not has_speed:
         raise InputError("A speed is needed to turn the power into a torque.", "output_speed_rpm")

@@ -71,7 +71,7 @@ class Target:
 
     def __post_init__(self) -> None:
         if (self.power_kw is None) == (self.output_torque_nm is None):
-            raise InputError("Give either power_kw or output_torque_nm.", "output_torque_nm")
+            raise InputError("Give either `power_kw` or `output_torque_nm`.", "output_torque_nm")
 
     @property
     def z1_min(self) -> int:

@@ -59,6 +59,7 @@ def sheet_read(sheet: Mapping[str, Any]) -> str:
 
 
 SENTENCES: Sentences = {
+    "strength_failed": lambda checks: f"This design does not pass its strength check: {checks}.",
     "jams": _jams,
     "many_jam": lambda jammed, samples: (
         f"{figure(jammed)} of {figure(samples)} units jam, since their errors exceed the play. Tighten the bands, or "

@@ -19,6 +19,12 @@ def _proportions(outside: dict[str, tuple[float, float, float]]) -> str:
     return f"Outside the usual proportions: {'; '.join(each)}."
 
 
+def _main_bearing(radial_n: float | None, axial_n: float | None, moment_nm: float | None) -> str:
+    parts = ((moment_nm, "N·m of moment"), (radial_n, "N across the axis"), (axial_n, "N along it"))
+    load = ", ".join(f"{f(value)} {words}" for value, words in parts if value)
+    return f"The load on the main bearing is not checked: {load}. That bearing is not designed here. Size one for it."
+
+
 SENTENCES: Sentences = {
     "crank_bearing_estimated": (
         "The crank bearings limit a real unit's life, and their rating here is an estimate, whose life is good to a "
@@ -45,7 +51,7 @@ SENTENCES: Sentences = {
     "ideal_disc": (
         "The disc has no clearance, so it cannot be assembled. A real, modified profile loads fewer pins and has 10 to "
         "25 % more contact stress.",
-        "Set disc_profile to modified, with a radial clearance above zero.",
+        "Set `disc_profile` to modified, with a radial clearance above zero.",
     ),
     "modification_undercuts": lambda dr, shift: (
         f"The modification undercuts the disc, with Δr = {f(dr)} mm and ΔRp = {f(shift)} mm. "
@@ -61,7 +67,7 @@ SENTENCES: Sentences = {
     "carrier_post_thin": lambda post_mm, wall_mm: (
         f"The disc leaves the carrier's posts a radius of {f(max(post_mm, 0))} mm, and they need {f(wall_mm)} mm."
     ),
-    "crowning_cures": ("Crowned teeth would cure the gears' failure.", "Set helix_modification to crowned."),
+    "crowning_cures": ("Crowned teeth would cure the gears' failure.", "Set `helix_modification` to crowned."),
     "crowning_no_cure": "Crowned teeth alone would not cure the gears' failure.",
     "option_overridden": lambda option, factors: (
         f"The {OPTIONS[option]} has no effect, since {', '.join(FACTORS[name].symbol for name in factors)} "
@@ -73,7 +79,7 @@ SENTENCES: Sentences = {
     "emergency_stop_unchecked": lambda stop_nm, peak_nm: (
         f"The profile's emergency stop of {f(stop_nm)} N·m is not checked: the static checks are at the peak torque "
         f"of {f(peak_nm)} N·m.",
-        "To check it, leave emergency_stop out of the request.",
+        "To check it, leave `emergency_stop` out of the request.",
     ),
     "emergency_stops_many": lambda cycles, most: (
         f"The emergency stops load each tooth of the sun {f(cycles, 3)} times, and the static limits hold for "
@@ -83,6 +89,12 @@ SENTENCES: Sentences = {
         "Only the profile's torques and speeds are checked. Its external loads and tilt limit concern the main "
         "bearings, which are not designed here. Fatigue is rated at its mean torque, which flatters teeth that often "
         "see high peaks."
+    ),
+    "profile_inputs_unused": lambda lines: f"These inputs of the profile have no effect here. {' '.join(lines)}",
+    "main_bearing_unchecked": _main_bearing,
+    "lost_motion_unchecked": lambda limit_arcmin: (
+        f"The limit of {f(limit_arcmin)}′ on lost motion is not checked here, since it depends on the tolerances.",
+        "The accuracy jobs that this result leads on to check it.",
     ),
     "stop_moment_unchecked": "The emergency stop's moment acts on the main bearings, which are not designed here.",
     "unsound_teeth": lambda sets: f"{f(sets)} of the sets have undercut or pointed teeth, or too low a contact ratio.",

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from analysis.kinds.design import shared_tables
+from analysis.kinds.design import tables
 from analysis.reports.document import Table
 from tests.analysis.kinds.design.inputs import MATCHING, document, follow_ups
 
@@ -38,7 +38,7 @@ def test_the_follow_up_sizes_the_same_sets(run):
 
 
 def test_a_long_table_is_cut_and_the_csv_file_has_every_set(run, owner_api, monkeypatch):
-    monkeypatch.setattr(shared_tables, "MOST_ROWS", 100)
+    monkeypatch.setattr(tables, "MOST_ROWS", 100)
     result = run("matching", MATCHING)
     (table,) = [block for block in document().sections[0].blocks if isinstance(block, Table)]
     assert (len(table.rows), "first 100 of 1155" in table.caption) == (100, True)
