@@ -11,20 +11,28 @@ from django.views.decorators.http import require_http_methods, require_safe
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import Field, empty
 from rest_framework.serializers import Serializer
-from analysis.handover import describe
-from analysis.kinds.design.from_duty import left_behind_at
 
+from analysis.handover import describe
 from analysis.jobs import services
 from analysis.jobs.inputs import example_input, resolve_input
 from analysis.jobs.kind import FollowUp, JobKind, Submission
 from analysis.jobs.registry import get_kind, kind_names
-from analysis.models import Job, Profile
+from analysis.kinds.design.from_duty import left_behind_at
+from analysis.models import NAME_LENGTH, Job, Profile
 from analysis.pages import examples
 from analysis.pages.form_inputs import Choices
 from analysis.pages.form_parts import Rows
-from analysis.pages.forms import Form, store_form_and_sign_in, restore_form, show_as_typed, redirect_page, report_conversions, typed_name, whole_number
-from analysis.projects.services import chosen_project
-from analysis.selection.profiles import NAME_LENGTH
+from analysis.pages.forms import (
+    Form,
+    redirect_page,
+    report_conversions,
+    restore_form,
+    show_as_typed,
+    store_form_and_sign_in,
+    typed_name,
+    whole_number,
+)
+from analysis.projects.services import chosen_project, remember_project
 from catalog.selectors import default_material_name, material_names
 from rvselect.api.parsers import load_json
 from rvselect.errors import InputError
@@ -62,7 +70,6 @@ def new_job(request: HttpRequest, kind: str) -> HttpResponse:
     is_own = not is_answered and (sheet or examples.has_own(form.root))
     data = {field: value for field, value in form.data.items() if field not in replaced}
     try:
-        # Before anything sends the form back, since it then offers the project that was chosen last.
         project = chosen_project(request)
         if is_own and (leftovers := examples.leftovers(form, replaced)):
             return _page(request, job_kind, form, name=name, leftovers=leftovers)
@@ -70,6 +77,7 @@ def new_job(request: HttpRequest, kind: str) -> HttpResponse:
     except (InputError, ValidationError) as error:
         form.add_errors(error)
         return _page(request, job_kind, form, name=name)
+    remember_project(request, job.project)
     report_conversions(request, [part for field, part in form.fields.items() if field not in replaced])
     return redirect_page(request, reverse("job", args=[job.pk]))
 
@@ -106,7 +114,9 @@ def _opened(request: HttpRequest, kind: JobKind, make: Callable[..., Form]) -> H
         step = _step(job, asked)
         if step is None or step.kind != kind.name:
             raise Http404
-        return _page(request, kind, make(step.input), earlier=job, step=step, name=job.name, left=describe(step.left_behind))
+        return _page(
+            request, kind, make(step.input), earlier=job, step=step, name=job.name, left=describe(step.left_behind)
+        )
     if "job" in asked:
         job = _earlier_job(request, asked["job"], kind=kind.name)
         form = make({name: job.resolved[name] for name in _tables(kind) if name in job.resolved} | job.input)

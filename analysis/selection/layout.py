@@ -397,33 +397,3 @@ def source_line(row: CatalogRow) -> str:
     """Returns where a reducer's or a motor's ratings come from."""
     source = row["source"].rstrip(".") or "no source is recorded"
     return f"Ratings of {row['maker']} {row['model']}: {source}."
-
-
-def changes_table(changes: Sequence[Mapping[str, Any]]) -> Table:
-    """Returns the ratings that have changed in the catalog since a result was made."""
-    rows: list[list[Cell]] = []
-    for change in changes:
-        name = change["field"]
-        if name == "model":
-            rows.append([change["model"], "Deleted or renamed", None, None])
-            continue
-        kind = Motor if name in Motor.CONFIRMABLE and name not in Reducer.CONFIRMABLE else Reducer
-        heading = kind.NUMBERS[name].heading if name in kind.NUMBERS else kind.label(name)
-        rows.append([change["model"], heading, _changed_value(change["was"]), _changed_value(change["now"])])
-    values = [Column("Was", digits=7, pads=False), Column("Now", digits=7, pads=False)]
-    return Table("Changes in the catalog since this selection", [Column("Model"), Column("Field"), *values], rows)
-
-
-def _changed_value(value: Any) -> Cell:
-    """Returns a rating as a cell. A list holds ratios, names of ratings, or the points of a curve."""
-    if not isinstance(value, list):
-        return value
-    items = []
-    for item in value:
-        if isinstance(item, str):
-            items.append(rating_label(item) or item)
-        elif isinstance(item, dict):
-            items.append(f"{figure(item['torque_nm'])} N·m at {figure(item['speed_rpm'])} rpm")
-        else:
-            items.append(figure(item, 7))
-    return ", ".join(items)

@@ -1,7 +1,7 @@
 """The machine and its load, in a few lines and a sketch, for the first page of a report."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -120,7 +120,7 @@ def _draw_body(axes: "Axes", body: BodyData, angle: float) -> float:
     direction = complex(math.cos(angle), math.sin(angle))
     offset = body.get("offset_mm", 0.0)
     centre = offset * direction
-    look = {"facecolor": f"{BLUE}30", "edgecolor": BLUE, "linewidth": 0.8}
+    look: dict[str, Any] = {"facecolor": f"{BLUE}30", "edgecolor": BLUE, "linewidth": 0.8}
     if body["shape"] == "disc":
         radius = body["diameter_mm"] / 2
         bore = body.get("inner_diameter_mm", 0) / 2

@@ -1,17 +1,20 @@
 """The `error` job: transmission error, lost motion and rigidity of one unit, and what moves them."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.jobs.kind import Context, Data, JobKind
 from analysis.kinds.accuracy import handover, inputs
 from analysis.kinds.accuracy.error_document import document
 from analysis.kinds.accuracy.error_input import ErrorInputSerializer, resolve, sweep_positions, unit_of
 from analysis.kinds.accuracy.findings import completed
+from analysis.kinds.accuracy.records import (
+    ErrorInput,
+    ErrorResult,
+)
+from analysis.kinds.design.records import Request
 from rvselect.mechanics.accuracy import Parts, assess, batches, crank_angles, four_bar_error, loaded_behaviour, sweeps
 from rvselect.mechanics.accuracy.behaviour import Behaviour
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, PHASES, SINGLE_PARTS
@@ -39,6 +42,7 @@ def run(resolved: ErrorInput, context: Context) -> ErrorResult:
 
     def assessor(start: float, end: float, message: str, verdicts: bool = True) -> sweeps.Assessor:
         """Returns a function that assesses a batch of units on the workers, between two marks of progress."""
+
         def in_chunks(batch: Parts) -> Quality:
             spans = batches.spans(len(batch), effort_each)
             changed = {name: table for name, table in batch.tables().items() if (table != getattr(parts, name)).any()}

@@ -2,21 +2,23 @@
 
 import math
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy import error_plots, sections
-from itertools import product
-from analysis.reports.document import Cell
-from rvselect.mechanics.accuracy.four_bar import DEAD_ZONE_DEG
-from rvselect.mechanics.design.geometry import Geometry
-from rvselect.wording.accuracy.labels import TERM_LABELS
+from analysis.kinds.accuracy.records import (
+    ErrorInput,
+    ErrorResult,
+    Loaded,
+    Rigidity,
+    by_name,
+)
 from analysis.kinds.accuracy.sections import small, tidy
+from analysis.kinds.design.records import Named
 from analysis.reports.document import (
     Block,
+    Cell,
     Checks,
     Column,
     Document,
@@ -29,8 +31,10 @@ from analysis.reports.document import (
     finding_blocks,
 )
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS
+from rvselect.mechanics.accuracy.four_bar import DEAD_ZONE_DEG
+from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.notation import figure
-from rvselect.wording.accuracy.labels import DIMENSION_LABELS
+from rvselect.wording.accuracy.labels import DIMENSION_LABELS, TERM_LABELS
 
 MOST_ROWS = 3000
 SURFACES = ("lost_motion_arcmin", "transmission_error_arcmin", "mean_lag_arcmin")
@@ -77,6 +81,7 @@ def document(resolved: ErrorInput, result: ErrorResult) -> Document:
 
 def _headline(loaded: Loaded) -> Note:
     """Returns whether the unit is within its limits, with the figures that decide."""
+
     def stated(status: str) -> str:
         return "; ".join(
             f"{check['title'].lower()} {figure(check['value'], 3)} {check['unit']} (limit {figure(check['limit'], 3)})"
@@ -369,7 +374,7 @@ def _rigidity(rigidity: Rigidity) -> Section:
         f"The whole unit has {figure(total, 3)} N·m/arcmin. The softest part is the {TERM_LABELS[first].lower()}: at "
         f"twice that stiffness, the unit would have about {figure(doubled, 3)}."
     )
-    bars = [(TERM_LABELS[name], terms[name], shares[name]) for name in ranked]
+    bars = [(TERM_LABELS[name], terms[name], 100 * terms[name] * total) for name in ranked]
     return Section(
         "Rigidity",
         [Note(text), Plot("Which part to stiffen.", partial(error_plots.compliance, bars), height=2.1), table],

@@ -1,15 +1,16 @@
 """The request of an `error` job."""
 
-from typing import Any
+from typing import Any, cast
 
 from rest_framework.fields import Field
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.jobs.kind import Submission
 from analysis.kinds.accuracy import inputs
 from analysis.kinds.accuracy.inputs import ADVANCED, PART_ERRORS, per_part, size
+from analysis.kinds.accuracy.records import (
+    ErrorInput,
+)
+from analysis.kinds.design.records import Request
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, PHASES, SINGLE_PARTS, Parts, largest, needs_output_turn
 from rvselect.mechanics.accuracy.positions import Positions

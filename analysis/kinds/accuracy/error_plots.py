@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
+from analysis.kinds.accuracy.records import (
+    Loaded,
+    Order,
+)
 from analysis.kinds.accuracy.sections import METRICS, numbers
+from analysis.kinds.design.records import Named
 from analysis.reports.document import BLUE, GREEN, GRID, INK, MUTED, ORANGE, PURPLE, RED
 from rvselect.mechanics.accuracy.four_bar import DEAD_ZONE_DEG, TRUSTED
 from rvselect.mechanics.records import Array

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy.inputs import FRAME, model_of
+from analysis.kinds.accuracy.records import (
+    ReducerInput,
+)
+from analysis.kinds.design.records import Request
 from rvselect.mechanics.accuracy.deviations import SINGLE_PARTS
 from rvselect.mechanics.accuracy.misfits import overlap_as_drawn
 from rvselect.mechanics.accuracy.quality import PRELOAD_SHARE, added_twist
@@ -17,7 +18,9 @@ from rvselect.wording.findings import by_level, worded
 ORDINARY_ERROR = 0.75
 
 
-def completed(kind: str, result: Request, resolved: ReducerInput, dimensions: Collection[str], own: Iterable[Finding]) -> Request:
+def completed(
+    kind: str, result: Request, resolved: ReducerInput, dimensions: Collection[str], own: Iterable[Finding]
+) -> Request:
     """Returns a result with its findings, its added twist and the input that it used.
 
     `dimensions` are those that deviate in some unit, and `own` are the kind's own findings.

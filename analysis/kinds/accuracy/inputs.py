@@ -7,10 +7,8 @@ from typing import Any
 
 from rest_framework.serializers import CharField, Field, ListField
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.design.geometry import MOST_PINS, GeometrySerializer
+from analysis.kinds.design.records import Named, Request
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.errors import InputError
 from rvselect.mechanics.accuracy import Limits, Model, Parts, bearing_spring, pin_spring
@@ -18,10 +16,10 @@ from rvselect.mechanics.accuracy.batches import effort
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, LARGEST, Part, largest
 from rvselect.mechanics.accuracy.quality import PRELOAD_SHARE
 from rvselect.mechanics.accuracy.rigidity import DISC_PITCH, Frame
+from rvselect.mechanics.design import Limits as DesignLimits
 from rvselect.mechanics.design.cycloid import undercut_radius
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.design.modification import undercut_margin
-from rvselect.mechanics.design import Limits as DesignLimits
 from rvselect.mechanics.design.openings import openings
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import to_data
@@ -157,7 +155,7 @@ class ReducerInputSerializer(StrictSerializer):
         min_value=0.01,
         max_value=0.3,
         required=False,
-        help_text=f"{USUAL_WALL} by default. It sets the room for the cranks and the posts, and the drawing's openings.",
+        help_text=f"{USUAL_WALL} by default. It sets the drawing's openings, and so the cranks and the posts.",
         style=CRANKS_AND_CARRIER,
     )
     failed_strength_checks = CharField(

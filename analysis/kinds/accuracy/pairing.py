@@ -1,22 +1,21 @@
 """The `pairing` job: selective assembly of measured discs and carriers."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import cast
 
 import numpy as np
-from rest_framework import serializers
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.jobs.kind import Context, Data, JobKind, Submission
 from analysis.kinds.accuracy import handover, inputs, pairing_input
-from analysis.kinds.accuracy.pairing_input import PairingInputSerializer
 from analysis.kinds.accuracy.findings import completed
-from analysis.kinds.accuracy.inputs import per_part, size
 from analysis.kinds.accuracy.pairing_document import document
-from analysis.kinds.accuracy.parts_sheet import LONGEST_ID, MOST_PARTS
-from rvselect.api.fields import Number, StrictSerializer
+from analysis.kinds.accuracy.pairing_input import PairingInputSerializer
+from analysis.kinds.accuracy.records import (
+    PairingInput,
+    PairingResult,
+    SheetSummary,
+)
+from analysis.kinds.design.records import Named, Request
 from rvselect.mechanics.accuracy import Stock, best_pairing, pairing
 from rvselect.mechanics.records import Finding, to_data
 
@@ -31,6 +30,7 @@ def resolve(data: Request, submission: Submission) -> PairingInput:
 
 def _stock(resolved: PairingInput) -> Stock:
     """Returns the parts as the record that mechanics takes."""
+
     def tables(parts: Sequence[Named]) -> pairing.Measured:
         rows = [pairing_input.deviations(part) for part in parts]
         return {name: np.array([row[name] for row in rows]).reshape(len(rows), -1) for name in rows[0]}

@@ -3,12 +3,14 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy import sections
 from analysis.kinds.accuracy.parts_sheet import MOST_PARTS
+from analysis.kinds.accuracy.records import (
+    PairingInput,
+    PairingResult,
+)
 from analysis.kinds.accuracy.sections import numbers, small
+from analysis.kinds.design.records import Named
 from analysis.reports.document import (
     BLUE,
     GREEN,

@@ -1,17 +1,15 @@
 """The request of a `pairing` job. Its measured parts are typed or come from a sheet, and meet the same rules."""
 
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
-from analysis.kinds.accuracy.inputs import check_preload, check_size, per_part, size
-from analysis.kinds.accuracy import inputs
 from rest_framework import serializers
-from rvselect.api.fields import Number, StrictSerializer
-from typing import Any
+
+from analysis.kinds.accuracy import inputs
+from analysis.kinds.accuracy.inputs import check_preload, check_size, per_part, size
 from analysis.kinds.accuracy.parts_sheet import LONGEST_ID, MOST_PARTS, PartsSheet
+from analysis.kinds.design.records import Named, Request
+from rvselect.api.fields import Number, StrictSerializer
 from rvselect.errors import InputError
 from rvselect.mechanics.accuracy.pairing import clearance_gained
 from rvselect.mechanics.design.geometry import Geometry

@@ -9,9 +9,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import IO
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
+from analysis.kinds.design.records import Request
 from rvselect.errors import InputError
 from rvselect.tables import Row, read_table
 from rvselect.tables.cells import Cell, cell_text, listed, quoted

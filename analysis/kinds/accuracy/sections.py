@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy.inputs import FRAME, NOMINAL, ReducerInputSerializer
+from analysis.kinds.accuracy.records import (
+    AccuracyResult,
+    ReducerInput,
+    by_name,
+)
 from analysis.kinds.design.geometry import geometry_facts
 from analysis.reports.document import Block, Fact, Facts, Note, Section
 from rvselect.mechanics.accuracy.stiffness import DISC_SHARE, STRIBECK
@@ -78,7 +80,9 @@ def small_unit(unit: str) -> str:
     return {"mm": "µm", "deg": "°"}.get(unit, unit)
 
 
-def inputs_section(resolved: ReducerInput, result: AccuracyResult, own: Sequence[Block], settings: Sequence[Fact] = ()) -> Section:
+def inputs_section(
+    resolved: ReducerInput, result: AccuracyResult, own: Sequence[Block], settings: Sequence[Fact] = ()
+) -> Section:
     """Returns a kind's `own` blocks and `settings` together with the unit, its limits and its geometry."""
     fields = ReducerInputSerializer().fields
     unit = [

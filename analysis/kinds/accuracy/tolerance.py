@@ -1,24 +1,28 @@
-"""The `tolerance` job: the yield of a set of tolerance bands, where to centre them, and the drawing that states them."""
+"""The `tolerance` job: the yield of a set of tolerance bands, where to centre them, and their drawing."""
 
 from collections.abc import Iterator
-
 from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
+
 from analysis.jobs.kind import Context, Data, Download, JobKind
 from analysis.kinds.accuracy import handover
+from analysis.kinds.accuracy.findings import completed
 from analysis.kinds.accuracy.inputs import USUAL_WALL
+from analysis.kinds.accuracy.records import (
+    Outcome,
+    ToleranceInput,
+    ToleranceResult,
+    by_name,
+)
+from analysis.kinds.accuracy.tolerance_document import document
+from analysis.kinds.accuracy.tolerance_input import ToleranceInputSerializer, resolve, study_of
 from analysis.kinds.design.drawings import drawing_dxf
+from rvselect.mechanics.accuracy import Study, tolerance, tolerance_study
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS
 from rvselect.mechanics.design import Geometry
 from rvselect.mechanics.design.openings import openings
 from rvselect.mechanics.design.outline import Disc
-from rvselect.wording.accuracy.labels import DIMENSION_LABELS
-from analysis.kinds.accuracy.findings import completed
-from analysis.kinds.accuracy.tolerance_document import document
-from analysis.kinds.accuracy.tolerance_input import ToleranceInputSerializer, resolve, study_of
-from rvselect.mechanics.accuracy import Study, tolerance, tolerance_study
 from rvselect.mechanics.records import Finding, to_data
+from rvselect.wording.accuracy.labels import DIMENSION_LABELS
 
 MANY_JAM = 0.25
 SET_BY_THE_WALL = {"crank_diameter_mm", "post_area_mm2"}

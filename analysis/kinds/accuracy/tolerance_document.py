@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.kinds.accuracy import sections
+from analysis.kinds.accuracy.records import (
+    Contribution,
+    Estimate,
+    Outcome,
+    Recommendation,
+    ToleranceInput,
+    ToleranceResult,
+    by_name,
+)
 from analysis.kinds.accuracy.sections import METRICS, numbers, percent, small, small_unit
+from analysis.kinds.design.records import Named
 from analysis.reports.document import (
     BLUE,
     GREEN,
@@ -110,7 +117,10 @@ def _yield(resolved: ToleranceInput, result: ToleranceResult) -> Section:
     formula = f"{outcome['passed']}/{outcome['samples']}"
     facts = [
         Fact("Yield", float(_share(rate["value"])), "%", f"{formula}; 95 % confidence: {_interval(rate)} %", digits=6),
-        *(Fact(label, by_name(outcome)[name], note=JAMMED if name == "jammed" else "") for name, label in COUNTS.items()),
+        *(
+            Fact(label, by_name(outcome)[name], note=JAMMED if name == "jammed" else "")
+            for name, label in COUNTS.items()
+        ),
     ]
     statistics = {
         "mean": "Mean",
@@ -194,7 +204,8 @@ def _recommendation(resolved: ToleranceInput, advice: Recommendation) -> Section
     headings = ("Tolerance", "Unit", "Move by", "New centre", "New lower", "New upper", "Moved as far as allowed")
     outcomes = {"As given": advice["before"], "Moved": advice["after"]}
     compared = [
-        [title, percent(one["pass_rate"]["value"]), *(by_name(one)[name] for name in COUNTS)] for title, one in outcomes.items()
+        [title, percent(one["pass_rate"]["value"]), *(by_name(one)[name] for name in COUNTS)]
+        for title, one in outcomes.items()
     ]
     caution = (
         f"The widths stay as given, and a unit with more than {number(resolved['limits']['preload_n'], 3)} N of "

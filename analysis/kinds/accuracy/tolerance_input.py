@@ -1,15 +1,16 @@
 """The request of a `tolerance` job."""
 
-from typing import Any
+from typing import Any, cast
 
 from rest_framework import serializers
 
-from typing import cast
-from analysis.kinds.design.records import Named, Request
-from analysis.kinds.accuracy.records import AccuracyResult, BandData, Contribution, ErrorInput, ErrorResult, Estimate, Loaded, MeasuredParts, Order, Outcome, PairingInput, PairingResult, Recommendation, ReducerInput, Rigidity, SheetSummary, ToleranceInput, ToleranceResult, by_name
 from analysis.jobs.kind import Submission
 from analysis.kinds.accuracy import inputs
 from analysis.kinds.accuracy.inputs import ADVANCED, PART_ERRORS, size
+from analysis.kinds.accuracy.records import (
+    ToleranceInput,
+)
+from analysis.kinds.design.records import Named, Request
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.errors import InputError
 from rvselect.mechanics.accuracy import Band, Study

@@ -4,22 +4,26 @@ In between they are `used`: every value, defaults included, under its name in a 
 """
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Any, cast
+from typing import cast
 
 from rest_framework import serializers
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.kinds.design import fields
 from analysis.kinds.design.fields import ADVANCED, between, speed_field, torque_field
 from analysis.kinds.design.geometry import GeometrySerializer, TeethSerializer, length
 from analysis.kinds.design.load import with_stop
+from analysis.kinds.design.records import (
+    MaterialRow,
+    Named,
+    Request,
+    UsedConditions,
+)
 from analysis.kinds.design.target import TargetSerializer, limits_of, record
 from analysis.selection.serializers import EmergencyStopSerializer, ExternalLoadSerializer
 from catalog.selectors import DEFAULT_MATERIAL, material
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.errors import InputError
-from rvselect.mechanics.design import Conditions, Efficiencies, GearSpec, Limits, Material
+from rvselect.mechanics.design import Conditions, Efficiencies, GearSpec, Material
 from rvselect.mechanics.design.conditions import GEAR_LIFE_H, PEAK_TORQUE_RATIO, Unstated
 from rvselect.mechanics.design.modification import BACKLASH_ARCMIN
 from rvselect.mechanics.design.rating import unused_factors

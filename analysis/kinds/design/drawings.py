@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.jobs.kind import Download
+from analysis.kinds.design.records import (
+    Design,
+)
 from rvselect.errors import InputError
 from rvselect.mechanics.design import outline
 from rvselect.mechanics.design.geometry import Geometry

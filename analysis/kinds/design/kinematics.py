@@ -4,10 +4,13 @@ from functools import partial
 
 from rest_framework import serializers
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.kinds.design import plots, tables
 from analysis.kinds.design.fields import ADVANCED, EfficienciesSerializer, power_field, speed_field, torque_field
 from analysis.kinds.design.geometry import TeethSerializer
+from analysis.kinds.design.records import (
+    Named,
+    Request,
+)
 from analysis.reports.document import Block, Document, Fact, Facts, Note, Plot, Section
 from rvselect.mechanics.design import Efficiencies, solve_train
 from rvselect.mechanics.design.kinematics import Kinematics
@@ -45,7 +48,8 @@ def document(given: Request) -> Document:
     output = "carrier turns with" if train.fixed == "housing" else "housing turns against"
     torque = "" if train.output_torque_nm is None else f", and gives {figure(train.output_torque_nm)} N·m"
     headline = Note(
-        f"With the {train.fixed} fixed, the {output} the sun at a ratio of {figure(abs(train.ratio), 6)} and an efficiency "
+        f"With the {train.fixed} fixed, the {output} the sun at a ratio of {figure(abs(train.ratio), 6)} "
+        "and an efficiency "
         f"of {100 * train.efficiency:.1f} %{torque}.",
         "info",
     )
@@ -78,7 +82,10 @@ def _flow(given: Request, train: Kinematics) -> list[Block]:
     eta = figure(train.efficiency)
     housed = train.fixed == "housing"
     rule = "ηB·(k − 1)(k − η6 + u·k·η1)/((k − η6)(k − 1 + u·k))" if housed else "ηB·η1·(k − 1)/(k − η6)"
-    values = f"k = {z5}/{z5 - 1}, u = {u}, η1 = {figure(parts.involute)}, η6 = {figure(parts.cycloid)}, ηB = {figure(parts.bearings)}"
+    values = (
+        f"k = {z5}/{z5 - 1}, u = {u}, η1 = {figure(parts.involute)}, η6 = {figure(parts.cycloid)}, ηB = "
+        f"{figure(parts.bearings)}"
+    )
     facts = [
         Fact("Ratio, housing fixed", train.ratio_housing_fixed, note=f"1 + u·z5 = 1 + {u} × {z5}", digits=6),
         Fact("Ratio, carrier fixed", train.ratio_carrier_fixed, note=f"−u·z5 = −{u} × {z5}", digits=6),

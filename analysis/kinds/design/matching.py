@@ -2,16 +2,19 @@
 
 from functools import partial
 
-from rvselect.api.labels import with_labels
-from analysis.kinds.design.next_steps import design_step
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.jobs.kind import Context, FollowUp, JobKind, Submission
 from analysis.kinds.design import plots, tables
-from analysis.kinds.design.conditions import changed
 from analysis.kinds.design.kinematics import train_blocks
 from analysis.kinds.design.load import findings_fields
-from analysis.kinds.design.target import USUAL, TargetSerializer, resolve_target, rows_of, target_of
+from analysis.kinds.design.next_steps import design_step
+from analysis.kinds.design.records import (
+    MatchingInput,
+    MatchingResult,
+    Request,
+)
+from analysis.kinds.design.target import TargetSerializer, resolve_target, rows_of, target_of
 from analysis.reports.document import Block, Column, Document, Note, Plot, Section, finding_blocks
+from rvselect.api.labels import with_labels
 from rvselect.mechanics.design import match_teeth
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import Finding, to_data

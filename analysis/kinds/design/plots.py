@@ -6,7 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
+from analysis.kinds.design.records import (
+    DesignResult,
+    Named,
+    Request,
+)
 from analysis.reports.document import BLUE, GREEN, INK, MUTED, ORANGE, RED
 from rvselect.mechanics.design import Conditions, Geometry, outline
 from rvselect.mechanics.design.cycloid_stage import pin_loads, stress_limits

@@ -6,9 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from analysis.kinds.design.records import Conditioned, Findings, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.jobs.kind import Context, FollowUp, JobKind, Submission
-from analysis.kinds.design import fields
 from analysis.kinds.design.conditions import (
     DesignSerializer,
     conditions_of,
@@ -16,15 +14,21 @@ from analysis.kinds.design.conditions import (
     resolve_used,
 )
 from analysis.kinds.design.drawings import disc_downloads
-from analysis.kinds.design.fields import ADVANCED
-from analysis.kinds.design.geometry import TeethSerializer, length
-from analysis.kinds.design.load import check_torque, findings_fields, load_findings
 from analysis.kinds.design.from_duty import with_profile
+from analysis.kinds.design.load import check_torque, findings_fields, load_findings
 from analysis.kinds.design.next_steps import accuracy_steps, strength_step
+from analysis.kinds.design.records import (
+    Design,
+    DesignInput,
+    DesignResult,
+    Findings,
+    GeometryData,
+    Named,
+    Request,
+)
 from analysis.kinds.design.search_document import document
 from analysis.kinds.design.tables import SETS_DOWNLOAD, set_name
-from analysis.kinds.design.target import TargetSerializer, resolve_target, rows_of, target_of
-from rvselect.api.fields import Whole
+from analysis.kinds.design.target import resolve_target, rows_of, target_of
 from rvselect.mechanics.design import Conditions, Geometry, Grid, Search, Target, assess, match_teeth
 from rvselect.mechanics.design.gear_stage import crowned
 from rvselect.mechanics.design.kinematics import output_torque

@@ -2,13 +2,18 @@
 
 from functools import partial
 
-from rvselect.api.labels import with_labels
+from analysis.kinds.design import fields, plots, strength_sections, tables
 from analysis.kinds.design.conditions import DesignSerializer
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
-from analysis.kinds.design import fields, plots, tables, strength_sections
 from analysis.kinds.design.geometry import GeometrySerializer
+from analysis.kinds.design.records import (
+    Design,
+    DesignInput,
+    DesignResult,
+    Request,
+)
 from analysis.kinds.design.target import TargetSerializer
-from analysis.reports.document import Block, Checks, Column, Document, Note, Plot, Section, finding_blocks
+from analysis.reports.document import Block, Checks, Column, Document, Note, Plot, Section
+from rvselect.api.labels import with_labels
 from rvselect.mechanics.notation import figure
 from rvselect.wording.design.searches import OBSTACLES
 
@@ -51,8 +56,10 @@ def _headline(best: Design, saving: float | None) -> str:
     """Returns the best design in one sentence, with what it saves against the baseline."""
     text = (
         f"{tables.set_name(best['geometry'])} is the smallest design that passes every check at "
-        f"{figure(best['output_torque_nm'])} N·m: volume index {figure(best['volume_cm3'])} cm³, ratio {figure(best['ratio'], 5)}, "
-        f"efficiency {figure(100 * best['efficiency'], 3)} %, crank bearing life {figure(best['crank_bearing']['life_h'], 3)} h."
+        f"{figure(best['output_torque_nm'])} N·m: volume index {figure(best['volume_cm3'])} cm³, ratio "
+        f"{figure(best['ratio'], 5)}, "
+        f"efficiency {figure(100 * best['efficiency'], 3)} %, crank bearing life "
+        f"{figure(best['crank_bearing']['life_h'], 3)} h."
     )
     if saving is None:
         return text
@@ -97,7 +104,8 @@ def _search(result: DesignResult, rows: list[Request]) -> list[Block]:
         load += f", which is what {figure(result['target']['power_kw'])} kW gives in the most efficient of them"
     parts.append(
         Note(
-            f"Matched tooth sets: {figure(result['count'])}. With a design that passes: {figure(result['feasible_count'])}. "
+            f"Matched tooth sets: {figure(result['count'])}. With a design that passes: "
+            f"{figure(result['feasible_count'])}. "
             f"Gear widths and discs compared: {figure(result['candidates'])}. Every set carries {load}."
         )
     )
@@ -111,9 +119,7 @@ def _search(result: DesignResult, rows: list[Request]) -> list[Block]:
             tables.table(
                 "Why the other sets have none" if sized else "Why no set has a design", counts, result["obstacles"]
             ),
-            tables.table(
-                "Sets that have no design", tables.SET_COLUMNS | {"reason": Column("Reason")}, blocked, 4
-            ),
+            tables.table("Sets that have no design", tables.SET_COLUMNS | {"reason": Column("Reason")}, blocked, 4),
         ]
     return parts
 

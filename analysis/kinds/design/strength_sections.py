@@ -4,18 +4,24 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.kinds.design import drawings, plots, tables
 from analysis.kinds.design.conditions import ConditionsSerializer, DesignSerializer, conditions_of
 from analysis.kinds.design.geometry import geometry_facts
 from analysis.kinds.design.kinematics import train_blocks
+from analysis.kinds.design.records import (
+    Conditioned,
+    CycloidStage,
+    Design,
+    Named,
+    UsedConditions,
+)
 from analysis.reports.document import Block, Cell, Column, Fact, Facts, Note, Plot, Section, Table, finding_blocks
+from analysis.reports.requests import labelled
 from analysis.reports.wording import check_figures
 from rvselect.mechanics.design import Geometry, rating
-from rvselect.mechanics.records import CheckData
-from analysis.reports.requests import labelled
 from rvselect.mechanics.design.conditions import GEAR_LIFE_H
 from rvselect.mechanics.notation import figure
+from rvselect.mechanics.records import CheckData
 from rvselect.wording.design.factors import FACTORS
 
 MODIFIED_SOURCE = (
@@ -68,13 +74,16 @@ def _nearest(design: Design) -> list[CheckData]:
 
 def overview(design: Design, conditions: Conditioned) -> list[Block]:
     """Returns a design's findings, its drawing and its dimensions."""
-    draw = partial(plots.scale_drawing, drawings.disc_of(design), conditions_of(conditions["used"], conditions["materials"]))
+    draw = partial(
+        plots.scale_drawing, drawings.disc_of(design), conditions_of(conditions["used"], conditions["materials"])
+    )
     caption = (
         "Both stages to one scale, with the carrier's posts in grey. The disc is swung to the right, and the arrows "
         "are the pins' forces on it at the rated torque."
     )
+    # A design in the first stored format has its warnings as sentences only.
     stored = [{"code": "stored_warning", "level": "caution", "message": text} for text in design["warnings"]]
-    findings = labelled_findings(design["findings"] if "findings" in design else stored)
+    findings = labelled_findings(design.get("findings") or stored)
     return [*findings, Plot(caption, draw, height=3.6), geometry_facts(design["geometry"])]
 
 
@@ -89,7 +98,9 @@ def cover(design: Design) -> list[Block]:
     disc = design["cycloid"]
     facts = [
         Fact(
-            "Teeth z1/z2/z5", f"{g['z1']}/{g['z2']}/{g['z5']}", note=f"module {figure(g['module_mm'])}, {g['cranks']} cranks"
+            "Teeth z1/z2/z5",
+            f"{g['z1']}/{g['z2']}/{g['z5']}",
+            note=f"module {figure(g['module_mm'])}, {g['cranks']} cranks",
         ),
         Fact("Ratio", design["ratio"], digits=5),
         Fact("Pin circle radius Rp", g["pin_circle_radius_mm"], "mm"),
@@ -266,7 +277,8 @@ def _cycloid(design: Design, conditions: Conditioned) -> list[Block]:
             "Volume index V",
             design["volume_cm3"],
             "cm³",
-            f"π/4·b·(m·z1)² + π·B·((e·z4)² + Rp²) = π/4 × {figure(g.gear_width_mm)} × {figure(g.module_mm * g.z1)}² + π × "
+            f"π/4·b·(m·z1)² + π·B·((e·z4)² + Rp²) = π/4 × {figure(g.gear_width_mm)} × "
+            f"{figure(g.module_mm * g.z1)}² + π × "
             f"{figure(g.disc_width_mm)} × ({figure(g.eccentricity_mm * g.z4)}² + {rp}²) mm³; not an envelope",
         ),
     ]
@@ -274,7 +286,8 @@ def _cycloid(design: Design, conditions: Conditioned) -> list[Block]:
     scope = (
         "The parts are taken as free of errors, which would add about a quarter to the stress."
         if modified
-        else f"These figures are for an unmodified profile, times a stress factor of {figure(used['modification_factor'])}. "
+        else "These figures are for an unmodified profile, times a stress factor of "
+        f"{figure(used['modification_factor'])}. "
         "Modification loads fewer pins and adds 10 to 25 % to the stress."
     )
     return [
@@ -309,7 +322,12 @@ def _to_cut(design: Design) -> list[Block]:
         Fact("Root radius", disc.root_radius_mm, "mm", "Rp − e − r − Δ", 6),
     ]
     openings = [
-        Fact("Crank hole radius Rh", cut["hole_radius_mm"], "mm", f"the largest with walls of w = {figure(cut['wall_mm'])}"),
+        Fact(
+            "Crank hole radius Rh",
+            cut["hole_radius_mm"],
+            "mm",
+            f"the largest with walls of w = {figure(cut['wall_mm'])}",
+        ),
         Fact("Bore radius", cut["bore_radius_mm"], "mm", "a0 − Rh − w"),
         Fact("The sun passes through", cut["sun_passes"], note=reach),
         Fact("Window radius Rw", cut["window_radius_mm"], "mm", "min(Rh, 2·a0·sin(π/2n) − Rh − w)"),
@@ -323,7 +341,9 @@ def _to_cut(design: Design) -> list[Block]:
     blocks.append(Facts(openings, "Openings") if cut["hole_radius_mm"] > 0 else Note("It has no room for openings."))
     if pins["contact_stress_mpa"] is None:
         return blocks
-    caption = f"One lobe about the disc's centre, from root to root. It repeats every {figure(360 / disc.geometry.z4, 8)}°"
+    caption = (
+        f"One lobe about the disc's centre, from root to root. It repeats every {figure(360 / disc.geometry.z4, 8)}°"
+    )
     rows = drawings.point_rows(*disc.lobe(drawings.CHORD_TOLERANCE_MM))
     return [*blocks, Table(caption, POINT_COLUMNS, rows, print_rows=0)]
 
@@ -343,7 +363,10 @@ def _bearings(design: Design) -> list[Block]:
             f"√(1 + {figure(bearing['ky'])}²)/{g.cranks}",
         ),
         Fact(
-            "Fixed force", bearing["fixed_force_n"], "N", f"1000·Tc/(n·a0) = 1000 × {torque}/({g.cranks} × {figure(g.a0)})"
+            "Fixed force",
+            bearing["fixed_force_n"],
+            "N",
+            f"1000·Tc/(n·a0) = 1000 × {torque}/({g.cranks} × {figure(g.a0)})",
         ),
         Fact("Equivalent load P", bearing["equivalent_load_n"], "N", "10/3-power mean of their sum over a turn"),
         Fact("Largest force at peak", bearing["peak_force_n"], "N"),
@@ -353,7 +376,8 @@ def _bearings(design: Design) -> list[Block]:
             "Life L10",
             bearing["life_h"],
             "h",
-            f"(C/P)^(10/3)·10⁶/(60·z5·n) = ({figure(bearing['dynamic_rating_n'])}/{figure(bearing['equivalent_load_n'])})^(10/3) "
+            "(C/P)^(10/3)·10⁶/(60·z5·n) = "
+            f"({figure(bearing['dynamic_rating_n'])}/{figure(bearing['equivalent_load_n'])})^(10/3) "
             f"× 10⁶/(60 × {figure(bearing['speed_rpm'])})",
         ),
     ]

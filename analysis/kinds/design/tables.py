@@ -5,8 +5,13 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.jobs.kind import Download
+from analysis.kinds.design.records import (
+    DesignResult,
+    MatchingResult,
+    Named,
+    Stage,
+)
 from analysis.reports.document import Column, Fact, Facts, Table
 from rvselect.mechanics.notation import figure
 

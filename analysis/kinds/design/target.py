@@ -7,11 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 from rest_framework import serializers
 
-from analysis.kinds.design.records import Conditioned, CycloidStage, Design, DesignInput, DesignResult, GearStage, GeometryData, MatchingInput, MatchingResult, MaterialRow, Named, Request, Stage, UsedConditions
 from analysis.kinds.design import fields
 from analysis.kinds.design.fields import ADVANCED, between
 from analysis.kinds.design.geometry import cranks_field, length
 from analysis.kinds.design.load import check_torque
+from analysis.kinds.design.records import (
+    Named,
+    Request,
+)
 from rvselect.api.fields import Number, StrictSerializer
 from rvselect.errors import InputError
 from rvselect.mechanics.design import Bounds, Efficiencies, Limits, Target, match_teeth
@@ -70,7 +73,9 @@ def target_of(data: Named) -> Target:
     """Returns a request's target as the record that mechanics takes."""
     bounds = Bounds(**data.get("bounds", {}))
     efficiencies = Efficiencies(**data.get("efficiencies", {}))
-    return record(Target, data, cranks=data.get("cranks"), limits=limits_of(data), bounds=bounds, efficiencies=efficiencies)
+    return record(
+        Target, data, cranks=data.get("cranks"), limits=limits_of(data), bounds=bounds, efficiencies=efficiencies
+    )
 
 
 def resolve_target(data: Request, serializer: serializers.Serializer) -> tuple[Request, Matching]:

@@ -112,7 +112,8 @@ class Conditions:
                 raise InputError("An ideal disc has none. Leave this out, or set `disc_profile` to modified.", name)
         if self.radial_clearance_mm == 0 and self.backlash > 0:
             raise InputError(
-                f"A disc with no radial clearance cannot have backlash (`backlash_arcmin` is {self.backlash:g}). Give it "
+                "A disc with no radial clearance cannot have backlash (`backlash_arcmin` is "
+                f"{self.backlash:g}). Give it "
                 "some clearance, or set the backlash to 0 too.",
                 "radial_clearance_mm",
             )

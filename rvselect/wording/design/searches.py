@@ -24,7 +24,9 @@ REMEDIES = {
     "cycloid_proportions": "Use a finer grid.",
     "cycloid_modification": "Ask for less radial clearance.",
     "cycloid_undercut": "Allow thinner pins with `bounds.k2_max`, or lower `bounds.k1_min`.",
-    "cycloid_contact": "A high peak torque needs a larger disc: raise `bounds.pin_circle_max` or `bounds.disc_width_max`.",
+    "cycloid_contact": (
+        "A high peak torque needs a larger disc: raise `bounds.pin_circle_max` or `bounds.disc_width_max`."
+    ),
     "crank_hole": "Move the bounds of the crank circle towards 0.5, or lower `limits.disc_wall`.",
     "carrier_post": "Use two cranks, or lower `limits.disc_wall`.",
     "crank_bearing_life": "Use three cranks, or allow a larger disc with `bounds.pin_circle_max`.",
@@ -43,11 +45,11 @@ def rules(target: Target) -> dict[str, str]:
         "tooth_counts": f"z1 from {target.z1_min} to {b.z1_max}, z2/z1 from {f(b.u_min)} to {f(b.u_max)}, "
         f"{'even ' if b.even_pins else ''}z5 from {b.z5_min} to {b.z5_max}",
         "ratio": "ratio from {} to {}".format(*(f(end, 5) for end in target.ratio_range)),
-        "tooth_form": f"no undercut, tips at least {f(`limits.tip_thickness`)}·m thick and a contact ratio of at least "
-        f"{f(`limits.contact_ratio`)}",
+        "tooth_form": f"no undercut, tips at least {f(limits.tip_thickness)}·m thick and a contact ratio of at least "
+        f"{f(limits.contact_ratio)}",
         "pin_circle": f"a pin circle with a0 = ({f(b.crank_circle_min)}…{f(b.crank_circle_max)})·Rp and "
         f"Rp = ({f(b.pin_circle_min)}…{f(b.pin_circle_max)})·∛(1000·T)",
-        "clearance": f"planets {f(`limits.planet_gap_mm`)} mm apart",
+        "clearance": f"planets {f(limits.planet_gap_mm)} mm apart",
         "timing": f"z1 + z2 divisible by the {target.cranks or '2 or 3'} cranks",
         "efficiency": f"an efficiency of at least {f(target.min_efficiency)}",
     }

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from django.core.management import CommandError, call_command, get_commands
@@ -74,11 +75,35 @@ def test_every_kind_has_a_command():
     assert MODULES.keys() <= get_commands().keys()
 
 
+# What makes each example quick to run, and a figure of its result that is known apart from the code.
+EXAMPLES = {
+    "matching": ({"modules_mm": [1.25], "ratio_tolerance": 0.03}, lambda result: result["count"], 1155),
+    "strength": ({}, lambda result: result["ratio"], None),
+    "design": ({"modules_mm": [1.25], "ratio_tolerance": 0}, lambda result: result["best"]["ratio"], 111),
+    "error": ({"sweep": {"points": 3, "surface_points": 3}}, lambda result: len(result["sweeps"][0]["verdict"]), 3),
+    "tolerance": ({"samples": 20, "recommend": False}, lambda result: result["outcome"]["samples"], 20),
+    "pairing": ({}, lambda result: len(result["pairs"]), None),
+}
+
+
 @pytest.mark.parametrize("name", MODULES)
 def test_each_command_runs_its_own_example(tmp_path, capsys, name):
+    quicker, figure_of, expected = EXAMPLES[name]
     call_command(name, "--example")
-    (tmp_path / "in.json").write_text(capsys.readouterr().out)
+    example = json.loads(capsys.readouterr().out)
+    (tmp_path / "in.json").write_text(json.dumps(example | quicker))
+    if name == "strength":
+        expected = 1 + example["geometry"]["z2"] * example["geometry"]["z5"] / example["geometry"]["z1"]
+    if name == "pairing":
+        expected = min(len(example["discs"]), len(example["carriers"]))
+
+    call_command(name, "in.json", "--json")
+    result = json.loads(capsys.readouterr().out)
     call_command(name, "in.json")
-    title, rule, *rest = capsys.readouterr().out.splitlines()
-    assert rule == "=" * len(title)
-    assert len(rest) > 10
+    printed = capsys.readouterr().out
+
+    assert figure_of(result) == pytest.approx(expected)
+    assert result.get("verdict", "pass") == "pass"
+    assert [finding["code"] for finding in result["findings"] if finding["level"] == "danger"] == []
+    assert not re.search(r"\b(nan|inf|None)\b|`", printed)
+    assert all(" ".join(warning.split()[:4]) in " ".join(printed.split()) for warning in result["warnings"])
