@@ -22,8 +22,6 @@ JOURNALS = ".writing"
 """The folder, among the uploads, of the journals of requests that are writing."""
 SETTLED_S = 2
 """A journal this old has been locked by its request, if that is still running."""
-ABANDONED_S = 3600
-"""A draft of a cache that has not been written to for this long will never be finished."""
 
 
 class Journal:
@@ -112,25 +110,16 @@ def sweep() -> None:
 
     It never deletes a file merely because no row refers to it: the site may have been pointed at another database.
     """
-    uploads = Path(settings.MEDIA_ROOT)
-    for path in uploads.glob(f"{JOURNALS}/*"):
+    for path in Path(settings.MEDIA_ROOT, JOURNALS).glob("*"):
         with suppress(OSError, DatabaseError):
             _settle(path)
-    for path in uploads.glob("*/*.draft"):
-        with suppress(OSError):
-            if _age_s(path) > ABANDONED_S:
-                path.unlink()
 
 
 def _settle(path: Path) -> None:
     """Deletes a journal whose request is dead, with the uploads that it left unused."""
     with open(path, "r+b") as file:
-        is_new = not path.stat().st_size and _age_s(path) < SETTLED_S
+        is_new = not path.stat().st_size and time.time() - path.stat().st_mtime < SETTLED_S
         if is_new or not locks.lock(file, locks.LOCK_EX | locks.LOCK_NB):
             return
         discard_unused(file.read().decode().splitlines())
     path.unlink()
-
-
-def _age_s(path: Path) -> float:
-    return time.time() - path.stat().st_mtime

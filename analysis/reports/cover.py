@@ -8,10 +8,11 @@ from analysis.reports.document import Block, Cell, Column, Findings, Note, Order
 from analysis.reports.wording import check_figures, check_title, margin_cell
 
 MOST_CAUTIONS = 2
+MOST_MARGINS = 9
 
 
 def margins(checks: Sequence[Mapping[str, Any]]) -> Table:
-    """Returns the checks with no formulas.
+    """Returns the checks that have the least margin, and every one that does not pass, with no formulas.
 
     The margin is what is left of the limit, and is negative in a check that fails.
     """
@@ -23,10 +24,14 @@ def margins(checks: Sequence[Mapping[str, Any]]) -> Table:
         Column("Margin", "%", 3),
         Column("Status", status=True),
     ]
+    by_margin = sorted(checks, key=lambda check: (check["status"] == "pass", -(check.get("utilisation") or 0)))
+    shown = [check for check in checks if check["status"] != "pass" or check in by_margin[:MOST_MARGINS]]
     rows: list[list[Cell]] = [
-        [check_title(c), *check_figures(c), c["unit"], margin_cell(c.get("utilisation")), c["status"]] for c in checks
+        [check_title(c), *check_figures(c), c["unit"], margin_cell(c.get("utilisation")), c["status"]] for c in shown
     ]
-    return Table("Margins", columns, rows, len(rows))
+    more = len(checks) - len(shown)
+    footnote = f"Further checks, which pass with more margin: {more}." if more else ""
+    return Table("Margins", columns, rows, len(rows), footnote=footnote)
 
 
 def cover_findings(findings: Sequence[Mapping[str, Any]]) -> list[Block]:

@@ -217,7 +217,8 @@
 // A float, so that the signatures stand at the foot of page one however long the cover is.
 #place(bottom, float: true, signatures)
 #for part in report.cover { lay-out(part) }
-#if report.cover.len() > 0 { pagebreak(weak: true) }
+// A cover that has run over to the second page is followed at once, so that no page is nearly empty.
+#if report.cover.len() > 0 { context if here().page() == 1 { pagebreak(weak: true) } }
 
 #for section in report.sections {
   heading(section.title)

@@ -67,9 +67,9 @@ def stored_document(selection: Selected, model: str = "", headroom: HeadroomData
         *machine,
         *order_table(order),
         _cover_facts(candidate, row),
-        margins(layout.worded_checks(candidate)),
         *cover_findings(findings_in(notices)),
         not_checked,
+        margins(layout.worded_checks(candidate)),
     ]
     return Document(TITLE, _verdict(answer, candidate), sections, sources, cover, order)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from analysis.reports.document import Block, Cell, Column, Fact, Facts, Note, Table, Tone, finding_blocks
 from analysis.reports.requests import request_blocks
@@ -16,7 +16,6 @@ from analysis.selection.records import (
     MechanismFiguresData,
     MixPartData,
     RequestData,
-    TraceFields,
     headline_of,
     leading_candidate,
 )
@@ -28,6 +27,9 @@ from rvselect.mechanics.notation import LONGEST_LIFE_H, figure, lifetime
 from rvselect.mechanics.records import CheckData, NoticeData
 from rvselect.mechanics.selection.answer import Headline
 from rvselect.mechanics.selection.families import FAMILIES
+
+if TYPE_CHECKING:
+    from rvselect.tables.report import TraceReport
 
 UNREPORTED = ("limit", "offset")
 LIFE_OF = {"gear": "gear", "output_bearing": "output bearing"}
@@ -277,7 +279,7 @@ def file_name(answer: AnswerData) -> str:
     return answer.get("file_name") or ", ".join(trace.get("files") or ())
 
 
-def window_text(trace: TraceFields) -> str:
+def window_text(trace: "TraceReport") -> str:
     """Returns in words which part of a log was used."""
     whole = f" of {figure(trace['log_s'], 6)} s" if trace.get("log_s") else ""
     window = trace.get("window")
@@ -288,11 +290,10 @@ def window_text(trace: TraceFields) -> str:
     return f"from {start} s to {end}{whole}"
 
 
-def _file_facts(trace: TraceFields, name: str) -> Facts:
+def _file_facts(trace: "TraceReport", name: str) -> Facts:
     facts = [Fact("File", name)] if name else []
-    for part in ("sheet", "topic", "axis", "run"):
-        if trace.get(part):
-            facts.append(Fact(part.capitalize(), str(trace[part])))
+    parts = (("Sheet", "sheet"), ("Topic", "topic"), ("Axis", "axis"), ("Run", "run"))
+    facts += [Fact(label, str(trace.get(part))) for label, part in parts if trace.get(part)]
     for role, heading in trace["columns"].items():
         unit = trace["units"].get(role)
         facts.append(

@@ -110,7 +110,7 @@ def sketch(mechanism: MechanismData) -> Plot:
         axes.locator_params(nbins=3)
 
     view = "from above" if _axis_of(mechanism) == "vertical" else "along its level axis"
-    return Plot(f"The load, seen {view}", draw, width=2.3, height=1.6, key="sketch")
+    return Plot(f"The load, seen {view}", draw, width=2.3, height=1.35, key="sketch")
 
 
 def _draw_body(axes: "Axes", body: BodyData, angle: float) -> float:

@@ -1,5 +1,6 @@
 """What a release stored opens whole. The site is on PostgreSQL when the tests are, and otherwise on SQLite."""
 
+import csv
 import gzip
 import json
 import zipfile
@@ -78,10 +79,19 @@ def without_method_changed(answer):
 
 
 def as_kept(was, now):
-    """An upgrade may fill a reducer's empty cells, and add to its source and its unconfirmed marks for them."""
-    assert set(was["unconfirmed"]) <= set(now["unconfirmed"])
+    """An upgrade may fill a reducer's empty cells, and add to its source and its unconfirmed marks for them.
+
+    It may clear only those marks that the starter catalog has lost.
+    """
+    cleared = set(was["unconfirmed"]) - set(now["unconfirmed"])
+    assert not cleared or (was["series"] == "RV-N" and not cleared & still_unconfirmed(was["model"]))
     assert not any(was.get(name) for name in set(now["unconfirmed"]) - set(was["unconfirmed"]))
     return {name: value for name, value in was.items() if value not in (None, []) and name not in FILLED_ALONG}
+
+
+def still_unconfirmed(model):
+    with (ROOT / "fixtures/reducers.csv").open(encoding="utf-8") as file:
+        return {mark for row in csv.DictReader(file) if row["model"] == model for mark in row["unconfirmed"].split()}
 
 
 @pytest.mark.process

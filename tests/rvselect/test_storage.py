@@ -6,6 +6,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from analysis.models import Profile
+from analysis.serving.housekeeping import sweep_parsed_logs
 from rvselect import storage
 
 
@@ -36,11 +37,11 @@ def test_the_sweep_takes_only_what_a_killed_request_left_unused(uploads, owner):
     assert files(uploads) == ["of-another-database", "saved"]
 
 
-def test_the_sweep_takes_a_cache_that_was_never_finished(uploads, db):
-    for name in ("old.draft", "growing.draft"):
+def test_the_sweep_takes_parsed_columns_that_lack_their_upload_or_were_never_finished(uploads):
+    for name in ("log", "log.parsed/whole", "log.parsed/old.draft", "log.parsed/growing.draft", "gone.parsed/orphan"):
         default_storage.save(f"drafts/{name}", ContentFile(b"1"))
-    os.utime(uploads / "drafts/old.draft", (0, 0))
+    os.utime(uploads / "drafts/log.parsed/old.draft", (0, 0))
 
-    storage.sweep()
+    sweep_parsed_logs()
 
-    assert files(uploads) == ["growing.draft"]
+    assert files(uploads) == ["growing.draft", "log", "whole"]

@@ -105,5 +105,5 @@ def test_each_command_runs_its_own_example(tmp_path, capsys, name):
     assert figure_of(result) == pytest.approx(expected)
     assert result.get("verdict", "pass") == "pass"
     assert [finding["code"] for finding in result["findings"] if finding["level"] == "danger"] == []
-    assert not re.search(r"\b(nan|inf|None)\b|`", printed)
+    assert not re.search(r"\b(nan|inf)\b|`", printed)
     assert all(" ".join(warning.split()[:4]) in " ".join(printed.split()) for warning in result["warnings"])

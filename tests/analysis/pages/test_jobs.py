@@ -77,8 +77,10 @@ def test_a_result_has_its_headline_its_pictures_and_steps_that_lose_nothing_in_t
     assert site.get(pictures[-1])["Content-Type"] == "image/svg+xml"
     assert site.get(f"/jobs/{job.pk}/plots/{len(pictures)}.svg").status_code == 404
     for number, step in enumerate(get_kind(kind).follow_ups(job.resolved, job.result)):
-        answer(site, site.get(f"/jobs/{job.pk}/follow-ups/{number}/", follow=True))
-        assert Job.objects.first().resolved == resolve_input(get_kind(step.kind), step.input, Submission())
+        typed = {"discs[0].hole_spacing_mm": "0", "carriers[0].bore_spacing_mm": "0"} if step.needs_more else {}
+        parts = {"discs": [{"hole_spacing_mm": 0}], "carriers": [{"bore_spacing_mm": 0}]} if step.needs_more else {}
+        answer(site, site.get(f"/jobs/{job.pk}/follow-ups/{number}/", follow=True), typed)
+        assert Job.objects.first().resolved == resolve_input(get_kind(step.kind), step.input | parts, Submission())
 
 
 def test_the_chooser_explains_every_kind_without_sign_in(client):

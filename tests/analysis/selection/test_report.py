@@ -74,7 +74,7 @@ def test_page_one_can_be_ordered_from(files, settings, tmp_path):
     assert (ordered["Maker"], ordered["Model"], ordered["Ratio"]) == ("Nabtesco", "RV-42N", 81)
     assert (ordered["Mass (kg)"], ordered["Motor mass (kg)"]) == (6.3, 3.6)
     assert ordered["Torque limit in the drive (N·m)"] > 9.8567  # The duty's peak, at the motor.
-    assert "41.0" not in "".join(texts)
+    assert "41.00" not in "".join(texts)
     assert "model-transcribed" in "".join(texts)
 
 

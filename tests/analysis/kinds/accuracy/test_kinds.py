@@ -81,7 +81,9 @@ def test_three_cranks_run_and_lead_on_to_valid_jobs(kind):
         assert result["four_bar"] is None
         assert all(sweep["jammed"][0] and sweep["jammed"][-1] for sweep in result["sweeps"])
     follow_ups = get_kind(kind).follow_ups(resolved, result)
-    assert {resolve_input(get_kind(one.kind), one.input, NOBODY)["geometry"]["cranks"] for one in follow_ups} == {3}
+    parts = {"discs": [{"hole_spacing_mm": 0}], "carriers": [{"bore_spacing_mm": 0}]}
+    inputs = [(one.kind, one.input | (parts if one.needs_more else {})) for one in follow_ups]
+    assert {resolve_input(get_kind(kind), data, NOBODY)["geometry"]["cranks"] for kind, data in inputs} == {3}
 
 
 @KINDS

@@ -5,6 +5,7 @@ import ezdxf
 import numpy as np
 import pytest
 
+from analysis.handover import Handed
 from analysis.jobs.inputs import resolve_input
 from analysis.jobs.local import NOBODY, run_now
 from analysis.jobs.registry import get_kind
@@ -38,12 +39,17 @@ def test_nine_errors_over_an_output_turn():
     assert "1.4 to 1.8 times the catalog's" in words
 
 
+def designed(geometry, equidistant_mm, shift_mm, **more):
+    unit = {"geometry": geometry, "output_torque_nm": 412, "equidistant_mm": equidistant_mm, "shift_mm": shift_mm}
+    return Handed(unit | more)
+
+
 def test_a_design_goes_on_to_a_toleranced_unit_with_nothing_typed_twice():
     geometry = request("error", SMALL_RING)["geometry"]
-    to_error, to_tolerance = handover.from_design(geometry, 412, -0.001692, -0.008092, crank_diameter_mm=15)
+    to_error, to_tolerance, _ = handover.from_design(designed(geometry, -0.001692, -0.008092, crank_diameter_mm=15))
     carried = MODIFIED | {"geometry": geometry, "crank_diameter_mm": 15}
     resolved, result = run_now("error", to_error.input | {"sweep": request("error")["sweep"], "crank_angles": 12})
-    ordinary = get_kind("error").follow_ups(resolved, result)[-1].input
+    ordinary = get_kind("error").follow_ups(resolved, result)[1].input
     assert ordinary["tolerances"] == to_tolerance.input["tolerances"]
     assert {name: (band["lower"], band["upper"]) for name, band in ordinary["tolerances"].items()} == ORDINARY
 
@@ -55,7 +61,7 @@ def test_a_design_goes_on_to_a_toleranced_unit_with_nothing_typed_twice():
     assert (shares, sum(shares), len(shares)) == (sorted(shares, reverse=True), pytest.approx(1), 10)
     assert "arcsec" in shown("tolerance", resolved, result, draw=False)
 
-    (typical,) = get_kind("tolerance").follow_ups(resolved, result)
+    typical, _ = get_kind("tolerance").follow_ups(resolved, result)
     assert all(
         {name: one[name] for name in carried} == carried for one in (to_tolerance.input, ordinary, typical.input)
     )
@@ -66,7 +72,8 @@ def test_a_design_goes_on_to_a_toleranced_unit_with_nothing_typed_twice():
 
 
 def test_a_design_that_would_be_refused_leads_nowhere():
-    assert handover.from_design(request("error", {"geometry.pin_radius_mm": 4.6})["geometry"], 412, 0.05, 0.04) == []
+    geometry = request("error", {"geometry.pin_radius_mm": 4.6})["geometry"]
+    assert handover.from_design(designed(geometry, 0.05, 0.04)) == []
 
 
 def test_a_band_of_ones_own_replaces_the_ordinary_one():

@@ -24,7 +24,7 @@ VALID = {
 def numbers(serializer, path=()):
     """The path and field of every number that a request can hold."""
     for name, field in serializer.fields.items():
-        if name == "emergency_stop":  # The selection's, and tested there.
+        if name in ("emergency_stop", "external_load"):  # The selection's, and tested there.
             continue
         if isinstance(field, serializers.Serializer):
             yield from numbers(field, (*path, name))

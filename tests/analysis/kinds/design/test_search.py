@@ -175,7 +175,7 @@ def test_no_design_is_a_result_that_says_why_and_what_to_change(run, changes, bl
 
 def test_the_remedy_for_a_high_peak_works(run):
     request = DESIGN | {"output_torque_nm": 100, "peak_torque_nm": 2000, "modules_mm": [1]}
-    assert "raise bounds.pin_circle_max" in run("design", request)["message"]
+    assert "`bounds.pin_circle_max`" in run("design", request)["message"]
     assert run("design", request | {"bounds": {"pin_circle_max": 2}})["best"]["verdict"] == "pass"
     assert list(searches.REMEDIES) == list(searches.OBSTACLES) == list(OBSTACLES)
 
