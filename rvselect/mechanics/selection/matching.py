@@ -158,7 +158,7 @@ class _Search:
             passes = self._load(rows, columns) <= FULL
             passing = np.zeros_like(untried)
             passing[self.owner[rows[passes]], columns[passes]] = True
-            found = passing.any(axis=1)
+            found = np.asarray(passing.any(axis=1))
             places[found] = passing[found].argmax(axis=1)
             untried &= ~now & ~found[:, None]
             count *= 8
