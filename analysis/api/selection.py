@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis.robots.headroom import robot_headroom
+from analysis.robots.service import has_template
 from analysis.selection.headroom import find_headroom
 from analysis.selection.loads import MixPart
 from analysis.selection.logs import inspect_file
@@ -76,8 +77,8 @@ class HeadroomView(OpenView):
     )
     def post(self, request: Request) -> Response:
         data, file, parts = read_parts(request, extra=("urdf",))
-        if parts:
-            return Response(robot_headroom(data, file, parts["urdf"]))
+        if parts or has_template(data):
+            return Response(robot_headroom(data, file, parts.get("urdf")))
         return Response(find_headroom(data, file))
 
 

@@ -107,9 +107,6 @@ def reducer_windup_arcmin(torque_nm: ArrayLike, ratings: Ratings) -> Array:
     return np.where(np.isnan(ratings["twist_torque_1_nm"]), line, curve)
 
 
-unit_windup_arcmin = reducer_windup_arcmin
-
-
 def dynamic_bearing_load(
     radial_n: ArrayLike, axial_n: ArrayLike, moment_nm: ArrayLike, pitch_mm: ArrayLike
 ) -> tuple[Array, NDArray[np.bool_]]:

@@ -9,7 +9,6 @@ import numpy as np
 from rvselect.errors import InputError
 from rvselect.mechanics.records import FULL, Array
 from rvselect.mechanics.selection.assessment import Assessment, assess
-from rvselect.mechanics.selection.filters import number_of
 from rvselect.mechanics.selection.loading import Loading
 from rvselect.mechanics.selection.mechanism import Mechanism
 from rvselect.mechanics.selection.ratings import Catalog
@@ -43,9 +42,6 @@ class _Trial:
     passes: bool
     log_used: Array
     limit: Limit
-
-
-unit_named = number_of
 
 
 def load_limit(request: Request, alone: Catalog, loading: Loading) -> Limit:
