@@ -199,7 +199,7 @@ def report_conversions(request: HttpRequest, parts: Iterable[Part]) -> None:
     """Says on the next page what was made of the numbers that were typed in other units, and remembers their texts."""
     inputs = [inner for part in parts for inner in part.inputs]
     remember_as_typed(request, inputs)
-    readings = list(dict.fromkeys(f"{part.text} as {part.reading}" for part in inputs if part.reading))
+    readings = list(dict.fromkeys(f"{part.text} as {part.reading}" for part in inputs if part.unit and part.reading))
     if len(readings) > MOST_READINGS:
         readings[MOST_READINGS:] = [f"and {len(readings) - MOST_READINGS} more"]
     if readings:

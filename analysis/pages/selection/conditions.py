@@ -122,7 +122,7 @@ class Motor(Group):
         if self.way == "none":
             return empty
         given = super().value()
-        blank_motors = {"search": {"search": {}}, "model": {"model": ""}, "typed": {}}
+        blank_motors: dict[str, dict[str, Any]] = {"search": {"search": {}}, "model": {"model": ""}, "typed": {}}
         return blank_motors[self.way] | ({} if given is empty else given)
 
 

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING
 
 from rest_framework.exceptions import ValidationError
 
@@ -15,7 +15,7 @@ from analysis.pages.selection.handovers import COLUMNS, OPTIONAL_COLUMNS, headin
 from analysis.reports.document import Block, Facts, Plot, finding_blocks
 from analysis.selection import layout, plots
 from analysis.selection.logs import inspect_file
-from analysis.selection.records import AnswerData, CurveData, TraceFields
+from analysis.selection.records import AnswerData, CurveData
 from analysis.selection.service import run_selection
 from rvselect.api.labels import with_labels
 from rvselect.errors import InputError
@@ -25,15 +25,14 @@ from rvselect.mechanics.records import to_data
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Inspection = Mapping[str, Any]
-"""What `inspect_file` found."""
+    from rvselect.tables.report import Inspection
+
 Options = Sequence[tuple[str | int, str]]
 """A drop-down's values and their labels."""
 
 QUANTITIES = ("time", "speed", "position", "torque")
 PARTS_OF_A_FILE = ("sheet", "topic", "axis", "run")
 WINDOW = ("start_s", "end_s")
-LISTED_AS = {"sheet": "sheets", "topic": "topics", "axis": "axes"}
 STAND_INS = {"speed": "constant_speed_rpm", "time": "sample_interval_s"}
 """What may be typed for a column that the file lacks."""
 PLOT_LEFT = 0.1
@@ -95,7 +94,7 @@ class Choice(Input):
 def file_step(form: SelectForm, file: IO[bytes]) -> FileStep:
     """Reads the file as the form describes it. What is still unknown or wrong becomes an error at its field."""
     step = FileStep()
-    found: Inspection = {"mapping": {}, "questions": []}
+    found = None
     try:
         found = inspect_file({"trace": form.file_mapping}, file)
         _offer_choices(form, found)
@@ -111,7 +110,7 @@ def file_step(form: SelectForm, file: IO[bytes]) -> FileStep:
     return step
 
 
-def _show_inspection(step: FileStep, form: SelectForm, found: Inspection) -> None:
+def _show_inspection(step: FileStep, form: SelectForm, found: "Inspection") -> None:
     """Shows the file's first rows, and asks its questions."""
     step.columns = _columns(found)
     step.headings_digest = headings_in(found).digest
@@ -120,7 +119,7 @@ def _show_inspection(step: FileStep, form: SelectForm, found: Inspection) -> Non
     for unit_set in found["unit_sets"]:
         step.unit_sets.append(_button(", ".join(unit_set["units"].values()), unit_set["units"], unit_set["reason"]))
     for question in found["questions"]:
-        details = {"candidates": question["candidates"], "remedies": question.get("remedies", ())}
+        details = {"candidates": question["candidates"], "remedies": question["remedies"]}
         _add_error(form, InputError(question["message"], question["field"], **details))
 
 
@@ -153,14 +152,15 @@ def _add_error(form: SelectForm, error: InputError | ValidationError) -> None:
     form.add_errors(error)
 
 
-def _arrange_fields(step: FileStep, parts: Mapping[str, Part], found: Inspection) -> None:
+def _arrange_fields(step: FileStep, parts: Mapping[str, Part], found: "Inspection | None") -> None:
     """Puts in sight the fields that are read, set or asked about, and folds the rest away."""
     wanted = [name for name, part in parts.items() if part.in_use]
     wanted += [stand_in for column, stand_in in STAND_INS.items() if parts[column].errors]
     of_file = [name for name in PARTS_OF_A_FILE if name in wanted or _has_choice(parts[name])]
     placed = {*MOTOR_SIDE, *of_file, *WINDOW}
     main = [name for name in dict.fromkeys(_main_fields(found) + wanted) if name not in placed]
-    step.has_window = found.get("layout") == "samples" or any(name in wanted for name in WINDOW)
+    has_samples = found is not None and found["layout"] == "samples"
+    step.has_window = has_samples or any(name in wanted for name in WINDOW)
     step.parts = [parts[name] for name in of_file]
     step.main = [parts[name] for name in main]
     step.more = [part for name, part in parts.items() if name not in {*main, *placed}]
@@ -170,9 +170,9 @@ def _has_choice(part: Part) -> bool:
     return isinstance(part, Choice) and len(part.choices) > 1
 
 
-def _main_fields(found: Inspection) -> list[str]:
+def _main_fields(found: "Inspection | None") -> list[str]:
     """Returns the names of the three columns that are read, and of their units."""
-    if not found.get("columns"):
+    if found is None or not found["columns"]:
         return []
     known = {name for name, value in found["mapping"].items() if value is not None}
     known |= {question["field"].removeprefix("trace.") for question in found["questions"]}
@@ -181,8 +181,10 @@ def _main_fields(found: Inspection) -> list[str]:
     return [clock, motion, "torque", "time_unit", f"{motion}_unit", "torque_unit"]
 
 
-def _columns(found: Inspection) -> list[Column]:
-    roles = {found["mapping"].get(role): role.replace("_", " ").capitalize() for role in (*COLUMNS, *OPTIONAL_COLUMNS)}
+def _columns(found: "Inspection") -> list[Column]:
+    roles: dict[object, str] = {
+        found["mapping"].get(role): role.replace("_", " ").capitalize() for role in (*COLUMNS, *OPTIONAL_COLUMNS)
+    }
     roles.pop(None, None)
     return [
         Column(column["number"], column["name"], roles.get(column["name"]) or roles.get(column["number"], ""))
@@ -190,7 +192,7 @@ def _columns(found: Inspection) -> list[Column]:
     ]
 
 
-def _column_options(found: Inspection) -> Options:
+def _column_options(found: "Inspection") -> Options:
     """Returns each column as a request names it: by its heading, or by its number if that would be in doubt."""
     uses = Counter(column["name"].casefold() for column in found["columns"])
     options = []
@@ -201,7 +203,7 @@ def _column_options(found: Inspection) -> Options:
     return options
 
 
-def _offer_choices(form: SelectForm, found: Inspection) -> None:
+def _offer_choices(form: SelectForm, found: "Inspection") -> None:
     """Turns the fields for columns, units, sheet, topic and axis into drop-downs of what the file has."""
     from rvselect.tables import UNITS
 
@@ -211,9 +213,9 @@ def _offer_choices(form: SelectForm, found: Inspection) -> None:
         choices[name] = [*columns, ("none", "There is none")]
     for quantity in QUANTITIES:
         choices[f"{quantity}_unit"] = [(unit, unit) for unit in UNITS[quantity]]
-    for name, key in LISTED_AS.items():
-        if found[key]:
-            choices[name] = [(text, text) for text in found[key]]
+    for name, listed in (("sheet", found["sheets"]), ("topic", found["topics"]), ("axis", found["axes"])):
+        if listed:
+            choices[name] = [(text, text) for text in listed]
     for name, options in choices.items():
         _make_choice(form, name, options, found["mapping"].get(name))
 
@@ -230,8 +232,9 @@ def _make_choice(form: SelectForm, name: str, options: Options, read: object = N
 
 def _window_plot(curve: CurveData, answer: AnswerData) -> WindowPlot:
     """Returns the duty's plot in the log's own time, with its axes at a known place."""
-    window = (answer["trace"] or {}).get("window") or {}
-    times = [(window.get("start_s") or 0) + time for time in curve["time_s"]]
+    window = (answer["trace"] or {}).get("window")
+    start = window["start_s"] if window else 0
+    times = [start + time for time in curve["time_s"]]
     plot = plots.duty_plot(
         CurveData(time_s=times, speed_rpm=curve["speed_rpm"], torque_nm=curve["torque_nm"]), answer["duty"]
     )
@@ -246,14 +249,14 @@ def _window_plot(curve: CurveData, answer: AnswerData) -> WindowPlot:
     return WindowPlot(replace(plot, draw=draw), json.dumps(scale))
 
 
-def _offers(answer: AnswerData, trace: TraceFields) -> list[FillButton]:
+def _offers(answer: AnswerData, trace: Mapping[str, object]) -> list[FillButton]:
     """Returns a button for each way out that the answer's findings name, and for each way back."""
     read = answer["trace"] or {}
     codes = {finding["code"] for finding in answer["findings"]}
     offers = [FillButton(remedy["label"], remedy["values"]) for remedy in read.get("remedies", ())]
     if cycle := read.get("cycle"):
         label = f"Use the cycle from {figure(cycle['start_s'])} to {figure(cycle['end_s'])} s"
-        offers.append(_button(label, {name: cycle[name] for name in WINDOW}))
+        offers.append(_button(label, {"start_s": cycle["start_s"], "end_s": cycle["end_s"]}))
     if "spikes" in codes:
         offers.append(_button("Drop the spikes", {"spikes": "drop"}))
     if trace.get("spikes") == "drop":
@@ -267,5 +270,5 @@ def _offers(answer: AnswerData, trace: TraceFields) -> list[FillButton]:
     return list({offer.label: offer for offer in offers}.values())
 
 
-def _button(label: str, trace: TraceFields, reason: str = "") -> FillButton:
+def _button(label: str, trace: Mapping[str, object], reason: str = "") -> FillButton:
     return FillButton(label, {f"trace.{name}": value for name, value in trace.items()}, reason)

@@ -14,7 +14,6 @@ from analysis.pages.selection.conditions import SECTIONS as SECTIONS
 from analysis.pages.selection.conditions import ConditionsForm
 from analysis.pages.selection.conditions import catalog_choices as catalog_choices
 from analysis.pages.selection.mix import Products
-from analysis.selection.records import TraceFields
 from analysis.selection.serializers import SelectionSerializer
 from analysis.selection.trace_serializer import ROBOT_FIELDS
 from rvselect.errors import InputError
@@ -64,12 +63,12 @@ class SelectForm(ConditionsForm):
         return [part for name, part in self.fields.items() if name not in WAYS]
 
     @property
-    def file_mapping(self) -> TraceFields:
+    def file_mapping(self) -> dict[str, Any]:
         """How to read the file's columns, wherever they were logged."""
         return {name: value for name, value in self._typed_trace.items() if name not in MOTOR_SIDE}
 
     @property
-    def trace(self) -> TraceFields:
+    def trace(self) -> dict[str, Any]:
         """The mapping and the side. Raises `InputError` for motor-side data with no ratio."""
         if self.side == "output":
             return self.file_mapping
@@ -78,7 +77,7 @@ class SelectForm(ConditionsForm):
         return self._typed_trace
 
     @property
-    def _typed_trace(self) -> TraceFields:
+    def _typed_trace(self) -> dict[str, Any]:
         trace = self.fields["trace"].value()
         return {} if trace is empty else trace
 

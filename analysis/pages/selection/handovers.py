@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING
 
 from rest_framework.exceptions import ValidationError
 
@@ -11,10 +11,12 @@ from analysis.handover import Handed, HandOver
 from analysis.pages.selection.conditions import SECTIONS
 from analysis.robots.serializers import AxesSerializer
 from analysis.selection.logs import inspect_file
-from analysis.selection.records import TraceFields
 from analysis.selection.serializers import SelectionSerializer
 from analysis.selection.trace_serializer import ROBOT_FIELDS, TraceSerializer
 from rvselect.errors import InputError
+
+if TYPE_CHECKING:
+    from rvselect.tables.report import Inspection
 
 COLUMNS = ("time", "duration", "speed", "position", "torque", "peak_speed", "torque_time")
 OPTIONAL_COLUMNS = ("axis_column", "repeats", "radial", "axial", "moment")
@@ -80,12 +82,12 @@ class Headings:
         return hashlib.sha256(repr(list(self.names)).encode()).hexdigest()[:16] if self.names else ""
 
 
-def headings_in(inspection: Mapping[str, Any]) -> Headings:
+def headings_in(inspection: "Inspection") -> Headings:
     """Returns the headings that `inspect_file` found."""
     return Headings([column["name"] for column in inspection["columns"]])
 
 
-def to_new_file(trace: TraceFields, last_digest: str, file: IO[bytes]) -> Handed:
+def to_new_file(trace: Mapping[str, object], last_digest: str, file: IO[bytes]) -> Handed:
     """Returns what still holds, of all that was said about the last file, for the file that replaces it.
 
     With the same headings that is everything but the window and the run. With other headings it is the machine's
@@ -99,7 +101,7 @@ def to_new_file(trace: TraceFields, last_digest: str, file: IO[bytes]) -> Handed
     return TO_NEW_FILE.apply(trace, leave=dict.fromkeys(left, OTHER_HEADINGS))
 
 
-def read_headings(trace: TraceFields, file: IO[bytes]) -> Headings:
+def read_headings(trace: Mapping[str, object], file: IO[bytes]) -> Headings:
     """Returns a file's headings, as it opens with the last file's choices or else with none."""
     opening = {name: trace[name] for name in OPENING if name in trace}
     for given in [opening, {}] if opening else [{}]:
