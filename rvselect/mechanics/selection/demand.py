@@ -129,7 +129,7 @@ class Demand:
             state = instants.state
             if state not in gatherings:
                 gatherings[state] = _Gathering(peak_nm / BINS if is_long else None)
-                hardest[state] = HardestInstants(state, (cycle.peak_speed_rpm, peak_nm) if is_long else None)
+                hardest[state] = HardestInstants(state, cycle)
             gatherings[state].add(seconds / cycle_s, instants.torque_nm, instants.acceleration_rad_s2)
             hardest[state].add(instants)
             shown.append(instants.take(np.arange(0, len(instants), stride)))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rvselect.errors import InputError, nearest
 from rvselect.mechanics.records import FULL, Finding
@@ -48,11 +49,16 @@ def number_of(products: Products, model: str, field: str = "model") -> int:
     return int(named(products, "model", [model], field).argmax())
 
 
+def is_near_ratio(ratio: ArrayLike, wanted: float) -> Mask:
+    """Tells whether a catalog's ratio counts as the one that is wanted."""
+    return np.abs(np.subtract(ratio, wanted)) <= FULL * RATIO_TOLERANCE * wanted
+
+
 def allowed_ratios(catalog: Catalog, filters: Filters) -> Mask:
     """Returns, in the shape of `catalog.ratios`, the ratios that the filter allows."""
     if filters.ratio is None:
         return np.ones(catalog.ratios.shape, dtype=bool)
-    return np.abs(catalog.ratios - filters.ratio) <= FULL * RATIO_TOLERANCE * filters.ratio
+    return is_near_ratio(catalog.ratios, filters.ratio)
 
 
 def considered(catalog: Catalog, filters: Filters) -> tuple[Mask, list[Finding]]:

@@ -120,6 +120,8 @@ class Findings:
         if swing < SMALL_SWING_DEG:
             yield Finding("small_swing", "caution", {"swing_deg": swing, "least_deg": SMALL_SWING_DEG})
             return
+        if not (self.request.cycle.mix or self.request.cycle.reverses):
+            return
         small = 0.0
         whole = 0.0
         for (share, cycle), speeds in zip(self.request.cycle.parts, self.speeds, strict=True):

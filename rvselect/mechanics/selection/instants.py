@@ -30,6 +30,9 @@ SHORTEST_DWELL_S = 0.25
 """In a log, a shorter standstill is a reversal. This is our choice."""
 GRID = (1024, 256)
 """The classes of speed and of torque within which a long cycle's instants are merged."""
+MOST_UNMERGED = 50_000
+"""A cycle of more steps is a long one."""
+SIEVE = 96
 MOST_HARDEST = 1024
 """A set of hardest instants is merged more coarsely until it has no more than this, which bounds a search's cost."""
 
@@ -220,13 +223,15 @@ class HardestInstants:
     cycle's instants are first merged with their near neighbours, always towards the harder side.
     """
 
-    def __init__(self, state: State, grid_spans: tuple[float, float] | None) -> None:
-        """`grid_spans` are a long cycle's peak speed and torque, and None keeps each instant as it is."""
+    def __init__(self, state: State, cycle: Cycle) -> None:
         self.state = state
         # The signs of x and y with which the motor's torque grows: with the load, or with the rotor against the load.
         # While it brakes a light load, friction and rotor add up whichever way the rotor pulls.
         self.signs = [(1, 1), (-1, -1), (-1, 1)] if state == "braking" else [(1, 1), (-1, -1)]
-        self.grids = [_Grid(GRID, *grid_spans) for _ in self.signs] if grid_spans else None
+        self.grids = []
+        if cycle.step_s.size > MOST_UNMERGED:
+            peak_nm = max(cycle.torque_nm.max(), -cycle.torque_nm.min())
+            self.grids = [_Grid(GRID, cycle.peak_speed_rpm, peak_nm) for _ in self.signs]
         self.points = [np.empty((3, 0)) for _ in self.signs]
 
     def add(self, instants: Instants) -> None:
@@ -263,27 +268,35 @@ class _Grid:
             np.maximum.at(largest, cells, values)
 
     def points(self) -> Array:
-        """Returns the merged points, less those that a point of a higher class of both speed and ±x exceeds."""
-        points = self.largest.reshape(3, *self.shape)[:, ::-1]
-        is_negative = self.largest[1].max() <= 0
-        if not is_negative:
-            points = points[:, :, ::-1]
-        y = points[2]
-        best_before = np.full(self.shape, -np.inf)
-        best_before[1:, 1:] = np.maximum.accumulate(np.maximum.accumulate(y, axis=0), axis=1)[:-1, :-1]
-        return points[:, y > best_before]
+        """Returns the merged points."""
+        return self.largest[:, np.flatnonzero(self.largest[0] >= 0)]
 
 
 def _few_undominated(points: Array) -> Array:
     """Returns at most `MOST_HARDEST` points, so that each of the given ones is equalled or exceeded by one of them."""
     front = _undominated(points)
-    classes = GRID[0]
+    classes = 256
     while front.shape[1] > MOST_HARDEST:
-        classes //= 2
         grid = _Grid((classes, classes), front[0].max(), np.abs(front[1]).max())
         grid.add(front)
         front = _undominated(grid.points())
+        classes //= 2
     return front
+
+
+def _sifted(points: Array) -> Array:
+    """Returns the columns, less many of those that another exceeds in all three rows. This is a quick first pass."""
+    if points.shape[1] < SIEVE**2 // 8:
+        return points
+    # Class 1 has the largest values, so that all the classes before a point's own exceed it.
+    below_top = points[:2].max(axis=1, keepdims=True) - points[:2]
+    spans = np.maximum(below_top.max(axis=1, keepdims=True), 1e-300)
+    row, column = 1 + np.ceil(below_top / spans * SIEVE).astype(np.intp)
+    largest = np.full((SIEVE + 2, SIEVE + 2), -np.inf)
+    np.maximum.at(largest.ravel(), row * (SIEVE + 2) + column, points[2])
+    largest = np.maximum.accumulate(np.maximum.accumulate(largest, axis=0), axis=1)
+    # The first class of speed holds only the top speed, so within it a higher class of torque is enough.
+    return points[:, points[2] > largest[np.maximum(row - 1, 1), column - 1]]
 
 
 def _undominated(points: Array) -> Array:
@@ -292,6 +305,7 @@ def _undominated(points: Array) -> Array:
     >>> _undominated(np.array([[1.0, 2, 1, 2], [5, 1, 4, 1], [0, 0, 0, 0]])).T.tolist()
     [[2.0, 1.0, 0.0], [1.0, 5.0, 0.0]]
     """
+    points = _sifted(points)
     points = points[:, np.lexsort(-points[::-1])]
     # Of the points so far, which are all at least as fast: those that no other exceeds, by rising x and so falling y.
     xs: list[float] = []

@@ -23,11 +23,12 @@ from rvselect.mechanics.selection.answer import (
 from rvselect.mechanics.selection.assessment import Assessment
 from rvselect.mechanics.selection.demand import Demand
 from rvselect.mechanics.selection.duty import Duty
-from rvselect.mechanics.selection.filters import allowed_ratios
+from rvselect.mechanics.selection.filters import is_near_ratio
 from rvselect.mechanics.selection.findings import Findings
 from rvselect.mechanics.selection.instants import State
 from rvselect.mechanics.selection.matching import Match
 from rvselect.mechanics.selection.ratings import Index
+from rvselect.mechanics.selection.request import Filters
 from rvselect.wording.findings import by_level
 from rvselect.wording.selection.checks import WORDS, skipped_checks, write_checks, write_remedy
 from rvselect.wording.selection.findings import notices
@@ -111,12 +112,10 @@ def _candidates(assessment: Assessment, finder: Findings, reducers: Index) -> It
     arrays = (*assessment.lives_h, assessment.shortest_life_h, assessment.required_rated_torque_nm, tilt)
     figures = zip(*(finite(array, reducers) for array in (*arrays, *assessment.resonance)), strict=True)
     written = zip(*(write_checks(case, outcome, reducers) for outcome in assessment.outcomes.values()), strict=True)
-    allowed = np.where(allowed_ratios(case.catalog, case.request.filters), case.catalog.ratios, np.nan)[reducers]
-    only_ratios = np.where((allowed > 0).sum(axis=1) == 1, np.fmax.reduce(allowed, axis=1), np.nan)
-    ratios = finite(only_ratios, np.arange(reducers.size))
-    for reducer, drive, ratio, numbers, slots in zip(reducers.tolist(), drives, ratios, figures, written, strict=True):
+    for reducer, drive, numbers, slots in zip(reducers.tolist(), drives, figures, written, strict=True):
         gear_life, bearing_life, shortest_life, needed_torque, tilt_arcmin, hertz, input_rpm = numbers
         row = case.catalog.rows[reducer]
+        ratios = tuple(row.get("ratios") or ())
         checks = tuple(filter(None, slots))
         verdict = assessment.verdict(reducer)
         tightest = _tightest(slots, assessment.utilisations[:, reducer].tolist())
@@ -147,8 +146,8 @@ def _candidates(assessment: Assessment, finder: Findings, reducers: Index) -> It
             shortest_life_h=shortest_life,
             life_limited_by=_life_limited_by(shortest_life, gear_life),
             frame=case.catalog.frames[reducer],
-            ratios=tuple(row.get("ratios") or ()),
-            ratio=drive.ratio if drive else ratio,
+            ratios=ratios,
+            ratio=drive.ratio if drive else _only_ratio(ratios, case.request.filters),
             resonance_hz=hertz,
             resonance_input_rpm=input_rpm,
             tilt_arcmin=tilt_arcmin,
@@ -164,6 +163,13 @@ def _tightest(slots: Sequence[Check | None], loads: Sequence[float]) -> Check | 
             tightest = check
             highest = load
     return tightest
+
+
+def _only_ratio(ratios: Sequence[float], filters: Filters) -> float | None:
+    """Returns a reducer's ratio if it has only one, or if the filter leaves only one."""
+    if filters.ratio is not None:
+        ratios = [ratio for ratio in ratios if is_near_ratio(ratio, filters.ratio)]
+    return ratios[0] if len(ratios) == 1 else None
 
 
 def _life_limited_by(shortest_h: float | None, gear_h: float | None) -> LifePart | None:

@@ -66,9 +66,10 @@ def skipped_checks(assessment: Assessment) -> tuple[Skipped, ...]:
     for name, words in WORDS.items():
         outcome = assessment.outcomes.get(name)
         if outcome is None or not outcome.decides:
-            need = next((need for need in words.needs if not _is_given(assessment, need)), None)
-            if need:
-                by_need.setdefault(need, []).append(name)
+            for need in words.needs:
+                if not _is_given(assessment, need):
+                    by_need.setdefault(need, []).append(name)
+                    break
     return tuple(Skipped(need.title, tuple(names), need.field) for need, names in by_need.items())
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -91,8 +91,7 @@ class Reading:
         return f"no limit, under no {load}" if unlimited else self.against("h", True)
 
 
-@dataclass(frozen=True)
-class Need:
+class Need(NamedTuple):
     """The input without which a check does not run: what is then not checked, and the field that gives it."""
 
     title: str

@@ -82,7 +82,9 @@ def test_a_ramp_between_segments_reaches_its_neighbours_speed():
     assert check(rate(AT_100, cycle=cycle, motor=MOTOR), "motor_curve").limit == pytest.approx(50 / 3)
 
 
-@pytest.mark.parametrize(("seed", "count"), [*((seed, 400) for seed in range(8)), (8, 6000), (9, 3 * STRETCH)])
+@pytest.mark.parametrize(
+    ("seed", "count"), [*((seed, 400) for seed in range(8)), (8, 6000), (9, 3 * STRETCH), (10, 60_000)]
+)
 def test_the_curve_check_equals_a_pass_over_every_sample(seed, count):
     rng = np.random.default_rng(seed)
     time = np.linspace(0, 9, count)
