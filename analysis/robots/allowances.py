@@ -180,7 +180,9 @@ class _RatedRobot:
         name = CHECKS[number]
         titles = {check["name"]: check["title"] for check in self.units[joint]["checks"]}
         title = titles.get(name, name.replace("_", " ").capitalize())
-        return {"axis": self.arm.name(joint), "check": name, "title": title}
+        if crossing.becomes_unknown:
+            title += " (becomes unknown)"
+        return Bottleneck(axis=self.arm.name(joint), check=name, title=title, becomes_unknown=crossing.becomes_unknown)
 
     def allowance(self, findings: Sequence[Finding]) -> Allowance:
         """Returns what every answer here has: the units, the request, and all that is doubtful."""

@@ -319,6 +319,8 @@ class Bottleneck(TypedDict):
     axis: str
     check: str
     title: str
+    becomes_unknown: bool
+    """The check does not fail there, but the catalog can no longer tell."""
 
 
 class DiagramPoint(TypedDict):

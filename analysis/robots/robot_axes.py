@@ -117,7 +117,7 @@ class SizedRobot:
         elif "moving_share" in arm.given.get("envelope", {}):
             yield Finding("moving_share_unused", "note")
         if arm.given.get("add_reducer_masses"):
-            carried = [joint for joint in self.axes if len(arm.robot.path(arm.robot.joints[joint].body)) > 1]
+            carried = [joint for joint in _carried_axes(arm.robot) if joint not in arm.massless]
             unknown = [arm.name(joint) for joint in carried if not all(self.axes[joint].masses_kg)]
             if unknown:
                 yield Finding("reducer_mass_unknown", "danger", {"axes": unknown})
@@ -198,24 +198,31 @@ def _size_round(
 def _size_for_whole_range(arm: Arm, catalog: Catalog, progress: Progress) -> SizedRobot:
     """Sizes the axes over the whole range.
 
-    The tour's pace depends on every axis's loads, so the units' masses cannot be added one round at a time. It sizes
-    all axes again until none gets a unit heavier than the one that was carried. The tip settles first.
+    The tour's pace depends on every axis's loads, so the units' masses cannot be added one round at a time. All axes
+    are sized again until they get the units that were carried. The tip settles first. If two choices keep taking
+    turns, the heavier one is carried.
     """
-    adds_masses = arm.given.get("add_reducer_masses")
-    added_kg: dict[int, float] = {}
-    start = 0.0
+    if not arm.given.get("add_reducer_masses"):
+        return _size_whole_range_once(arm, {}, catalog, progress)
+    tried: list[dict[int, float]] = []
+    added_kg = dict.fromkeys(_carried_axes(arm.robot), 0.0)
+    only_grows = False
     while True:
-        end = (1 + start) / 2 if adds_masses else 1.0
-        sized = _size_whole_range_once(arm, added_kg, catalog, _part(progress, start, end))
-        heavier = {
-            joint: axis.known_mass_kg
-            for joint, axis in sized.axes.items()
-            if axis.known_mass_kg > added_kg.get(joint, 0.0)
-        }
-        if not adds_masses or not heavier:
+        part = _part(progress, 1 - 0.7 ** len(tried), 1 - 0.7 ** (len(tried) + 1))
+        sized = _size_whole_range_once(arm, added_kg, catalog, part)
+        tried.append(added_kg)
+        chosen_kg = {joint: sized.axes[joint].known_mass_kg for joint in added_kg}
+        only_grows = only_grows or chosen_kg in tried[:-1] or len(tried) > len(sized.axes)
+        if only_grows:
+            chosen_kg = {joint: max(mass_kg, added_kg[joint]) for joint, mass_kg in chosen_kg.items()}
+        if chosen_kg == added_kg:
             return sized
-        added_kg = added_kg | heavier
-        start = end
+        added_kg = chosen_kg
+
+
+def _carried_axes(robot: Robot) -> list[int]:
+    """Returns the axes whose reducers move with the robot, which are all but those on the base."""
+    return [joint for joint in robot.axes if len(robot.path(robot.joints[joint].body)) > 1]
 
 
 def _size_whole_range_once(arm: Arm, added_kg: Mapping[int, float], catalog: Catalog, progress: Progress) -> SizedRobot:

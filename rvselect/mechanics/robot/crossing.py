@@ -26,6 +26,7 @@ class Crossing:
 
     value: float | None
     check: int | None
+    becomes_unknown: bool = False
 
 
 def find_crossing(
@@ -44,14 +45,17 @@ def find_crossing(
     passing = lowest
     failing = math.inf
     stopper = int(before.argmax())
+    becomes_unknown = False
     value = min(guess, highest)
     for _ in range(MOST_TRIALS):
-        used = np.where(known, np.nan_to_num(utilisations_at(value), nan=np.inf, posinf=np.inf), 0.0)
+        found = utilisations_at(value)
+        used = np.where(known, np.nan_to_num(found, nan=np.inf, posinf=np.inf), 0.0)
         if abs(used.max() - AIM) <= SLACK:
             return Crossing(value, int(used.argmax()))
         if used.max() > AIM:
             failing = value
             stopper = int(used.argmax())
+            becomes_unknown = bool(np.isnan(found[stopper]))
         elif value >= highest:
             return Crossing(highest, None)
         else:
@@ -65,7 +69,7 @@ def find_crossing(
             value = min(estimate if estimate > value else math.inf, MOST_GROWTH * value, highest)
         else:
             value = estimate if passing < estimate < failing else (passing + failing) / 2
-    return Crossing(passing, stopper)
+    return Crossing(passing, stopper, becomes_unknown)
 
 
 def _first_crossing(one: float, used_at_one: Array, other: float, used_at_other: Array) -> float:

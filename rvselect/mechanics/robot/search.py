@@ -44,26 +44,38 @@ class Thoroughness:
     """How much work a search does."""
 
     samples: int
-    """Random poses × corners that are tried, in each case."""
-    rounds: tuple[tuple[int, int], ...]
-    """In each round, the climbs for each load: from the best poses that were tried, and from thrown states."""
+    """The random states that a round tries, in each case."""
+    tried: int
+    """For each load, the climbs of a round from the best states that were tried."""
+    thrown: int
+    """And from thrown states. The first round has none to throw, and tries as many more."""
     steps: int
+    least_rounds: int
+    most_rounds: int
+    """Rounds go on while they keep finding higher peaks. A robot of over `SMALL_ROBOT` joints gets fewer."""
 
 
-THOROUGH = Thoroughness(samples=8192, rounds=((24, 0), (4, 20), (4, 16), (2, 8)), steps=12)
-EXHAUSTIVE = Thoroughness(samples=16384, rounds=((48, 0), (4, 36), (4, 36), (4, 36), (2, 8)), steps=14)
-"""For all joints moving at once, where the speeds and accelerations are searched too."""
-AT_REST = Thoroughness(samples=2048, rounds=((14, 0), (2, 8)), steps=12)
+THOROUGH = Thoroughness(samples=4096, tried=10, thrown=16, steps=12, least_rounds=3, most_rounds=24)
+AT_REST = Thoroughness(samples=1024, tried=5, thrown=7, steps=12, least_rounds=3, most_rounds=12)
 """Enough for holding, whose loads have few peaks."""
-QUICK = Thoroughness(samples=0, rounds=((3, 0),), steps=12)
+EXHAUSTIVE = Thoroughness(samples=4096, tried=12, thrown=30, steps=14, least_rounds=6, most_rounds=24)
+"""For all joints moving at once, where the speeds and accelerations are searched too."""
+QUICK = Thoroughness(samples=0, tried=3, thrown=0, steps=12, least_rounds=1, most_rounds=1)
 """Enough when the poses of a search on a similar robot are at hand."""
+SMALL_ROBOT = 9
+NEW_PEAK = 0.003
+"""A round that raises a load by more than this share has found a new peak, and earns `PATIENCE` more rounds."""
+PATIENCE = 3
+MOST_KNOWN_POSES = 48
 THROWN_JOINTS = 1.5
+"""On average, beside one that is always thrown."""
+REVERSED_SHARE = 0.25
 KEPT = 4
 """The different peaks of each load that later rounds start from."""
 SAME_PEAK = 0.005
 INERTIA_STARTS = 12
 MOST_POSES = 1024
-LEAST_POSES = 64
+LEAST_POSES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +122,10 @@ class _Ranking:
         kept = np.take_along_axis(rows, order, axis=1).ravel()
         return cls(Peaks(sizes[kept], States.joined([part.states for part in parts])[kept]))
 
+    def has_risen_from(self, before: "_Ranking") -> bool:
+        """Returns whether any load has a new peak. The traces that rounding leaves do not count."""
+        return bool((self.best.sizes > (1 + NEW_PEAK) * before.best.sizes + 1e-6).any())
+
     @property
     def best(self) -> Peaks:
         return Peaks(self.peaks.sizes[::KEPT], self.peaks.states[::KEPT])
@@ -134,9 +150,9 @@ class Search:
         is_plain = joint not in self.robot.followers and not self.fittings.get(joint, PLAIN).counterbalance
         return is_plain and not self.robot.joints[joint].slides and span >= math.tau
 
-    def _random_poses(self, count: int) -> Array:
+    def _random_poses(self, count: int, overshoot: float = 0.15) -> Array:
         """Returns poses as [joint, pose]. Some joints are at an end of their range, where peaks often lie."""
-        shares = self.random.uniform(-0.15, 1.15, (self.lower.size, count))
+        shares = self.random.uniform(-overshoot, 1 + overshoot, (self.lower.size, count))
         return np.asarray(self.lower + shares.clip(0, 1) * (self.upper - self.lower))
 
     def peaks(
@@ -151,19 +167,29 @@ class Search:
         by_case = list(batches(len(cases) * goals, size=goals))
         known = [np.empty((self.lower.size, 0)) if known_poses is None else known_poses] * len(cases)
         bound = any(case.bound for case in cases)
-        rounds = len(thoroughness.rounds)
+        affordable = int(thoroughness.most_rounds * (SMALL_ROBOT / len(self.robot.bodies)) ** 2)
+        most_rounds = max(min(affordable, thoroughness.most_rounds), thoroughness.least_rounds)
+        rounds = thoroughness.least_rounds
+        starts_each = thoroughness.tried + thoroughness.thrown
+        goal = np.tile(np.arange(goals).repeat(starts_each), len(cases))
         found: _Ranking | None = None
-        for done, (tried, thrown) in enumerate(thoroughness.rounds):
-            samples = 0 if found else thoroughness.samples
-            promising = [self._promising(*pair, samples, tried) for pair in zip(cases, known, strict=True)]
-            starts = States.joined(promising)
+        for done in range(most_rounds):
+            tried = thoroughness.tried if found else starts_each
+            pairs = zip(cases, known, strict=True)
+            starts = States.joined([self._promising(*pair, thoroughness.samples, tried) for pair in pairs])
             if found:
-                starts = _side_by_side(starts, self._thrown(found, thrown, bound), len(cases) * goals)
-            goal = np.tile(np.arange(goals).repeat(tried + thrown), len(cases))
-            part = report_between(report, done / rounds, (done + 1) / rounds)
+                starts = _side_by_side(starts, self._thrown(found, thoroughness.thrown, bound), len(cases) * goals)
+            part = report_between(report, done / most_rounds, (done + 1) / most_rounds)
             climbed = self.climb(starts, goal, thoroughness.steps, cases[0] if bound else None, part)
-            found = _Ranking.of(climbed, len(cases) * goals, found)
-            known = [found.best.states.position[:, rows] for rows in by_case]
+            before = found
+            found = _Ranking.of(climbed, len(cases) * goals, before)
+            if before and found.has_risen_from(before):
+                rounds += PATIENCE
+            if done + 1 >= rounds:
+                break
+            # The worst poses crowd out all others, so they are tried only now and then.
+            known_count = MOST_KNOWN_POSES if done % PATIENCE == 0 else 0
+            known = [found.best.states.position[:, rows][:, :known_count] for rows in by_case]
         assert found is not None
         return [Peaks(found.best.sizes[rows].reshape(-1, 4), found.best.states[rows]) for rows in by_case]
 
@@ -200,10 +226,10 @@ class Search:
         chance = np.where(np.arange(len(states)) % count, THROWN_JOINTS / self.lower.size, 0)
         thrown = self.random.random(states.position.shape) < chance
         thrown[self.random.integers(self.lower.size, size=len(states)), np.arange(len(states))] |= chance > 0
-        states = replace(states, position=np.where(thrown, self._random_poses(len(states)), states.position))
-        if not bound:
-            return states
-        signs = np.where(self.random.random((2, *thrown.shape)) < chance, -1, 1)
+        states = replace(states, position=np.where(thrown, self._random_poses(len(states), 0.5), states.position))
+        # With one joint moving, only its acceleration is not zero, and its speed's sign does not matter.
+        flips = chance if bound else np.where(chance > 0, REVERSED_SHARE, 0)
+        signs = np.where(self.random.random((2, *thrown.shape)) < flips, -1, 1)
         return replace(states, speed=signs[0] * states.speed, acceleration=signs[1] * states.acceleration)
 
     def climb(
