@@ -6,7 +6,7 @@ from typing import Any, NotRequired, TypedDict, cast
 from rest_framework import serializers
 
 from rvselect.api.fields import Number, StrictSerializer
-from rvselect.urdf.templates import TEMPLATES, Template, write_urdf
+from rvselect.urdf.templates import TEMPLATES, TOOL_LINK, Template, write_urdf
 from rvselect.wording.robot import listed
 
 LONGEST_MM = 20_000
@@ -109,3 +109,17 @@ def template_urdf(template: TemplateRequest) -> bytes:
     dimensions = template_dimensions(template)
     masses = template.get("link_masses_kg")
     return write_urdf(template["kind"], dimensions, template["range_deg"], template["speed_deg_s"], masses)
+
+
+def example_of_template(kind: str) -> dict[str, Any]:
+    """Returns a whole request for a made-up robot of this kind, to start from."""
+    template = TEMPLATES[kind]
+    dimensions = {dimension.name: dimension.example_mm for dimension in template.dimensions}
+    centre = list(template.example_payload_centre_mm)
+    robot = {
+        "template": {"kind": kind, **dimensions},
+        "mass_kg": template.example_mass_kg,
+        "payload": {"link": TOOL_LINK, "mass_kg": template.example_payload_kg, "centre_mm": centre},
+        "envelope": {},
+    }
+    return {"robot": robot, "required_life_h": 20000}

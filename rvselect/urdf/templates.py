@@ -44,7 +44,6 @@ class TemplateJoint:
     axis: Point
     usual_range: tuple[float, float]
     usual_speed: float
-    example_mass_kg: float
     slides: bool = False
 
 
@@ -134,12 +133,12 @@ TEMPLATES: Mapping[str, Template] = {
             Dimension("wrist_mm", "F", "Wrist", "From axis 5 to the flange.", 100),
         ],
         [
-            TemplateJoint("a1", "swing", "turret", _Z, (-170, 170), 170, 55),
-            TemplateJoint("a2", "shoulder", "upper_arm", _Y, (-90, 140), 160, 28),
-            TemplateJoint("a3", "elbow", "elbow", _Y, (-160, 70), 170, 24),
-            TemplateJoint("a4", "forearm roll", "forearm", _X, (-180, 180), 300, 11),
-            TemplateJoint("a5", "wrist bend", "wrist", _Y, (-125, 125), 300, 3.5),
-            TemplateJoint("a6", "flange", "flange", _X, (-360, 360), 360, 0.6),
+            TemplateJoint("a1", "swing", "turret", _Z, (-170, 170), 170),
+            TemplateJoint("a2", "shoulder", "upper_arm", _Y, (-90, 140), 160),
+            TemplateJoint("a3", "elbow", "elbow", _Y, (-160, 70), 170),
+            TemplateJoint("a4", "forearm roll", "forearm", _X, (-180, 180), 300),
+            TemplateJoint("a5", "wrist bend", "wrist", _Y, (-125, 125), 300),
+            TemplateJoint("a6", "flange", "flange", _X, (-360, 360), 360),
         ],
         _six_axis_layout,
         example_mass_kg=180,
@@ -155,10 +154,10 @@ TEMPLATES: Mapping[str, Template] = {
             Dimension("quill_mm", "D", "Quill", "From the arms down to the flange, when drawn up.", 100),
         ],
         [
-            TemplateJoint("a1", "shoulder", "inner_arm", _Z, (-130, 130), 300, 5),
-            TemplateJoint("a2", "elbow", "outer_arm", _Z, (-145, 145), 360, 7),
-            TemplateJoint("z", "stroke", "quill", (0, 0, -1), (0, 200), 1000, 1, slides=True),
-            TemplateJoint("a4", "flange", "flange", _Z, (-360, 360), 720, 0.3),
+            TemplateJoint("a1", "shoulder", "inner_arm", _Z, (-130, 130), 300),
+            TemplateJoint("a2", "elbow", "outer_arm", _Z, (-145, 145), 360),
+            TemplateJoint("z", "stroke", "quill", (0, 0, -1), (0, 200), 1000, slides=True),
+            TemplateJoint("a4", "flange", "flange", _Z, (-360, 360), 720),
         ],
         _scara_layout,
         example_mass_kg=22,
@@ -174,8 +173,8 @@ TEMPLATES: Mapping[str, Template] = {
             Dimension("table_diameter_mm", "D", "Table diameter", "Of the face plate.", 600),
         ],
         [
-            TemplateJoint("tilt", "tilt", "cradle", _X, (-135, 135), 60, 110),
-            TemplateJoint("turn", "table", "table", _Z, (-360, 360), 120, 45),
+            TemplateJoint("tilt", "tilt", "cradle", _X, (-135, 135), 60),
+            TemplateJoint("turn", "table", "table", _Z, (-360, 360), 120),
         ],
         _positioner_layout,
         example_mass_kg=300,

@@ -1,1 +1,1 @@
-"""The pages for several axes at once: a robot from its URDF, or every axis of a log."""
+"""The pages of a whole robot, and of every axis of a log."""

@@ -1,214 +1,351 @@
 """The form's page, and each step from it to a result or a job."""
 
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
 from django.core.files import File
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.core.files.uploadedfile import UploadedFile
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 from rest_framework.exceptions import ValidationError
 
+from analysis.handover import LeftBehind
 from analysis.jobs import services
 from analysis.kinds.robot import unpacked
-from analysis.models import AxesDraft, AxisSet, Job, Profile, Project, Upload
-from analysis.pages import examples
-from analysis.pages.axes.form import MOST_OWN, AxesForm
-from analysis.pages.forms import keep_and_sign_in, kept, leave_for, tell_readings, whole_number
-from analysis.pages.selection.select import posted_sheet
+from analysis.models import AxesDraft, AxisSet, Job, Profile, Project
+from analysis.pages import examples, forms
+from analysis.pages.axes.allowances import urdf_download
+from analysis.pages.axes.form import CARRIED, MOST_OWN, MOTIONS, MOVE_FIELDS, SOURCES, AxesForm, RobotForm
+from analysis.pages.axes.handovers import carry_over
+from analysis.pages.axes.joints import Json
+from analysis.pages.axes.subject import Subject, source_of
+from analysis.pages.form_inputs import Input
+from analysis.pages.selection.handovers import all_axes_request
+from analysis.pages.selection.select import posted_state
 from analysis.reports import html
-from analysis.robots import plots, sets
+from analysis.robots import plots
 from analysis.robots.description import describe_urdf
-from analysis.robots.serializers import MOST_AXES
-from analysis.robots.service import example_request, select_axes
-from analysis.selection import drafts, layout, profiles
-from analysis.selection.loads import Data
+from analysis.robots.records import StoredAxes
+from analysis.robots.service import select_axes
+from analysis.robots.templates import TemplateSerializer
+from analysis.saved import drafts
+from analysis.selection import layout, profiles
+from analysis.selection.service import current_catalog
+from rvselect.api.errors import field_errors
 from rvselect.api.throttles import limit_anonymous_selections
 from rvselect.api.uploads import one_file
 from rvselect.errors import InputError, TooLargeError
 
-OF_ONE_AXIS = ("axis", "speed", "position", "torque", "torque_time")
-
-
-@dataclass
-class Work:
-    """What goes with the form. A robot with no `urdf` is the example."""
-
-    is_robot: bool = True
-    urdf: Upload | None = None
-    file: Upload | None = None
-    saved: AxisSet | None = None
-    logged_axes: list[str] = field(default_factory=list)
-
-    def files(self) -> AbstractContextManager[sets.Files]:
-        return sets.uploaded(self.urdf, self.file, self.is_robot)
-
-    @cached_property
-    def robot(self) -> Data | None:
-        with self.files() as files:
-            return describe_urdf(files.urdf) if self.is_robot else None
-
-    @property
-    def axes(self) -> list[str]:
-        return [joint["name"] for joint in self.robot["joints"] if joint["is_axis"]] if self.robot else self.logged_axes
-
-    def opened(self, request: Data) -> AxesForm:
-        if self.robot and not self.file and "moves" not in request.get("robot", {}):
-            request = request | {"robot": request.get("robot", {}) | self.robot["test_cycle"]}
-        return AxesForm(self.robot, bool(self.file), list(request.get("axes", ())), request)
-
-    def posted(self, posted: QueryDict) -> AxesForm:
-        own = [name for name in self.axes if name in posted.getlist("own")]
-        return AxesForm(self.robot, bool(self.file), own, posted=posted)
-
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def robot(request: HttpRequest) -> HttpResponse:
+    """Shows the form, changes it for another file, robot or axis, or selects."""
     if request.method != "POST":
         return _page(request, *_opened(request))
     limit_anonymous_selections(request)
-    work, posted = _work(request, request.POST), request.POST
-    if "drop-file" in posted:
-        work.file = None
-    if logs := one_file(request.FILES.getlist("file")):
-        work.file = drafts.keep_upload(request, logs, logs.name)
-    form = work.posted(posted)
+    posted = request.POST
+    subject = Subject.sent_with(request, posted)
+    log = one_file(request.FILES.getlist("file"))
+    if log:
+        subject.log = drafts.keep_upload(request, log, log.name)
+    form = subject.posted_form(posted)
     try:
-        if urdf := request.FILES.get("urdf"):
-            return _page(request, *_with_urdf(request, work, form, urdf))
-        if "drop-file" in posted:
-            form = work.opened(form.data)
-        if logs or posted.keys() & {"look", "drop-file"}:
-            return _page(request, work, form)
+        _check_uploads(request, subject)
+        if isinstance(form, RobotForm):
+            if log:
+                form.motion = "log"
+            if "urdf" in request.FILES or posted.get("source", form.source) != form.source:
+                return _page(request, *_with_another_robot(request, subject, form))
+            if "download-urdf" in posted and form.template:
+                return _template_download(form)
+        if log or posted.keys() & {"look", "drop-own"}:
+            return _page(request, subject, form, focus="log" if log else _added_axis(request, form))
         if "sign-in" in posted:
-            return keep_and_sign_in(request)
-        if (posted.get("urdf-key") and not work.urdf) or (posted.get("file-key") and not work.file):
-            raise InputError(f"Upload the file again. An upload is kept for {settings.DRAFT_HOURS} hours.")
-        address = _run(request, work, form.data)
+            return forms.store_form_and_sign_in(request)
+        address = _run(request, subject, form)
     except (InputError, ValidationError) as error:
         form.add_errors(error)
-        return _page(request, work, form)
-    tell_readings(request, [form.root])
-    return leave_for(request, address) if address else keep_and_sign_in(request)
+        return _page(request, subject, form)
+    if address is None:
+        return forms.store_form_and_sign_in(request)
+    forms.report_conversions(request, [form.root])
+    return forms.redirect_page(request, address)
 
 
 @require_POST
 def from_select(request: HttpRequest) -> HttpResponse:
-    """The File tab's log, with its conditions, for all of its axes."""
+    """Selects for every axis of the File tab's log, with its columns, units and conditions."""
     limit_anonymous_selections(request)
-    sheet = posted_sheet(request)
-    work, data = Work(is_robot=False, file=sheet.upload), {}
+    state = posted_state(request)
+    subject = Subject(source=None, log=state.upload)
+    data: Json = {}
     try:
-        if isinstance(sheet.file, Profile):
-            with profiles.open_file(sheet.file) as file:
-                work.file = drafts.keep_upload(request, file, sheet.file.file_name)
-        data = sheet.form.data
-        data["trace"] = {name: value for name, value in data.get("trace", {}).items() if name not in OF_ONE_AXIS}
-        address = _run(request, work, data)
+        if isinstance(state.file, Profile):
+            subject.log = drafts.copy_to_upload(request, state.file)
+        handed = all_axes_request(state)
+        data = handed.request
+        forms.report_left_behind(request, handed.left_behind)
+        address = _select(request, subject, data)
     except (InputError, ValidationError) as error:
-        form = work.opened(data)
+        form = subject.form_for(data)
         form.add_errors(error)
-        return _page(request, work, form)
-    return leave_for(request, address)
+        return _page(request, subject, form)
+    return forms.redirect_page(request, address)
 
 
 @require_safe
 def drawing(request: HttpRequest) -> HttpResponse:
+    """Draws the form's URDF at a pose of zeros."""
     limit_anonymous_selections(request)
-    work = _work(request, request.GET)
-    if work.robot is None or (request.GET.get("urdf-key") and not work.urdf):
+    subject = Subject.sent_with(request, request.GET)
+    if subject.robot is None or (request.GET.get("urdf-key") and not subject.urdf):
         raise Http404
-    return html.svg_response(plots.robot_plot(work.robot["drawing"]))
+    return html.svg_response(plots.robot_plot(subject.robot["drawing"]))
 
 
-def _work(request: HttpRequest, sent: QueryDict) -> Work:
-    urdf, file = (drafts.held_by_key(request, Upload, sent.get(f"{part}-key")) for part in sets.PARTS)
-    saved = AxisSet.objects.readable(request.user).filter(pk=whole_number(sent.get("saved"))).only("name").first()
-    return Work(sent.get("of") != "log", urdf, file, saved, sent.getlist("logged-axis")[:MOST_AXES])
+def _check_uploads(request: HttpRequest, subject: Subject) -> None:
+    """Refuses a form whose files have been cleared away, so that the example never stands in for a user's robot."""
+    has_lost_urdf = request.POST.get("urdf-key") and not subject.urdf and "urdf" not in request.FILES
+    if has_lost_urdf or (request.POST.get("file-key") and not subject.log):
+        raise InputError(f"Upload the file again. An upload is kept for {settings.DRAFT_HOURS} hours.")
 
 
-def _opened(request: HttpRequest) -> tuple[Work, AxesForm]:
+def _added_axis(request: HttpRequest, form: AxesForm) -> str:
+    """Returns the id of the fields that one axis has just been given, or that of their fold if an axis lost its own."""
+    if "drop-own" in request.POST:
+        return form.fields["axes"].id
+    added = [name for name in form.own if not any(key.startswith(f"axes.{name}.") for key in request.POST)]
+    return form.group("axes", added[-1]).id if added else ""
+
+
+def _opened(request: HttpRequest) -> tuple[Subject, AxesForm]:
+    """Returns the form that an address asks for: one kept for signing in, a result's input, or an example."""
+    posted = forms.restore_form(request)
+    if posted:
+        subject = Subject.sent_with(request, posted)
+        return subject, subject.posted_form(posted)
+    earlier = _earlier_input(request)
+    if earlier is None:
+        asked = request.GET.get("template", "")
+        subject = Subject(source=asked if asked in SOURCES else "urdf")
+        given = subject.example
+    else:
+        subject, given = earlier
+    form = subject.form_for(given)
+    if isinstance(form, RobotForm):
+        if earlier is None:
+            form.motion = "range"
+        else:
+            _restore_unused_moves(request, form)
+        if not subject.saved:
+            examples.mark(form, subject.form_for(subject.example))
+    forms.show_as_typed(request, form)
+    return subject, form
+
+
+def _earlier_input(request: HttpRequest) -> tuple[Subject, Json] | None:
+    """Returns the files and the request of a draft, a saved result or a job. An edit works on copies of the files."""
     asked = request.GET
-    if posted := kept(request):
-        work = _work(request, posted)
-        return work, work.posted(posted)
     if "draft" in asked:
         draft = drafts.held_by_key(request, AxesDraft, asked["draft"])
         if draft is None:
             raise Http404
-        work = Work(bool(draft.result["robot"]), draft.urdf, draft.file, draft.saved, _names(draft.result))
-        given = draft.request
-    elif "saved" in asked:
-        saved = get_object_or_404(AxisSet.objects.readable(request.user), pk=whole_number(asked["saved"]))
-        with sets.files_of(saved) as files:
-            work, given = _copied(request, files, saved.result), saved.request
-        work.saved = saved
-    elif "job" in asked:
-        job = get_object_or_404(Job.objects.readable(request.user), pk=whole_number(asked["job"]), kind="robot")
-        files = sets.Files(*(job.resolved[part] and File(unpacked(job.resolved[part]), part) for part in sets.PARTS))
-        work, given = _copied(request, files, job.result), job.input
-    else:
-        work, given = Work(), example_request()
-    form = work.opened(given)
-    if work.is_robot and not work.urdf:
-        examples.mark(form, work.opened(example_request()))
-    return work, form
+        subject = _subject_of(draft.request, draft.result)
+        subject = replace(subject, urdf=draft.urdf, log=draft.file, saved=draft.saved, opened_as=draft.opened_as)
+        return subject, draft.request
+    if "saved" in asked:
+        latest = AxisSet.objects.readable(request.user).filter(superseded=False)
+        saved = get_object_or_404(latest, pk=forms.whole_number(asked["saved"]))
+        subject = replace(_subject_of(saved.request, saved.result), saved=saved, opened_as=saved.snapshot)
+        subject.urdf = drafts.copy_to_upload(request, saved, "urdf") if saved.urdf else None
+        subject.log = drafts.copy_to_upload(request, saved, "file") if saved.file else None
+        return subject, saved.request
+    if "job" in asked:
+        job = get_object_or_404(Job.objects.readable(request.user), pk=forms.whole_number(asked["job"]), kind="robot")
+        urdf = unpacked(job.resolved["urdf"])
+        log = unpacked(job.resolved["file"])
+        is_robot = urdf is not None or "robot" in job.input
+        subject = Subject(source_of(job.input) if is_robot else None, logged_axes=_axis_names(job.result))
+        subject.urdf = drafts.keep_upload(request, File(urdf), "robot.urdf") if urdf else None
+        subject.log = drafts.keep_upload(request, File(log), "log") if log else None
+        return subject, job.input
+    return None
 
 
-def _copied(request: HttpRequest, files: sets.Files, result: Data | None) -> Work:
-    """An edit works on copies, so that nothing saved changes before the result is."""
-    urdf, file = (part and drafts.keep_upload(request, part, part.name) for part in (files.urdf, files.file))
-    return Work(bool(urdf), urdf or None, file or None, logged_axes=_names(result) if result else [])
+def _subject_of(given: Json, result: StoredAxes) -> Subject:
+    return Subject(source_of(given) if result["robot"] else None, logged_axes=_axis_names(result))
 
 
-def _names(result: Data) -> list[str]:
-    return [axis["name"] for axis in result["axes"]]
+def _axis_names(result: StoredAxes | None) -> list[str]:
+    return [axis["name"] for axis in result["axes"]] if result else []
 
 
-def _with_urdf(request: HttpRequest, work: Work, form: AxesForm, urdf: Any) -> tuple[Work, AxesForm]:
-    """Nothing of the example's goes along. What was said of the last robot stays only if the joints are the same."""
-    described = describe_urdf(urdf)
-    data = work.posted(examples.without(request.POST, form.root.inputs)).data
-    new = Work(True, drafts.keep_upload(request, urdf, urdf.name), work.file, work.saved)
+def _with_another_robot(request: HttpRequest, old: Subject, form: RobotForm) -> tuple[Subject, RobotForm]:
+    """Returns the form for a new URDF or another source. The user's inputs go along, and an example's do not."""
+    new = _next_subject(request, old)
+    assert new.robot is not None
+    is_new_file = new.urdf is not old.urdf
+    from_example = _example_inputs(form)
+    typed = examples.without(request.POST, from_example)
+    if form.source != new.source:  # each source has a table of its own, which is set aside
+        for part in form.table.inputs:
+            typed.pop(part.name, None)
+    own_form = old.posted_form(typed)
+    assert isinstance(own_form, RobotForm)
+    given = own_form.typed_data
+    if old.used_urdf:
+        for name in given["robot"].keys() & CARRIED:
+            given["robot"][name].setdefault("link", form.robot["tool_link"])
+
+    carried = carry_over(given, form.robot, new.robot, is_new_file)
+    example = new.example
+    handed = example | carried.request | {"robot": example.get("robot", {}) | carried.request.get("robot", {})}
+    next_form = new.form_for(handed)
+    assert isinstance(next_form, RobotForm)
+    examples.mark(next_form, new.form_for(example))
+    next_form.take_texts(form, request.POST)
+    if is_new_file and old.is_example and next_form.offers_generic_moves and next_form.motion == "moves":
+        next_form.motion = "range"
+
+    forms.report_left_behind(request, [*carried.left_behind, *_examples_beside_own_values(form)])
+    if carried.renamed:
+        pairs = ", ".join(f"'{was}' is now '{now}'" for was, now in carried.renamed.items())
+        messages.info(request, f"By the order of the joints, {pairs}. What you gave for each has gone along.")
+    return new, next_form
+
+
+def _next_subject(request: HttpRequest, old: Subject) -> Subject:
+    """Returns the subject with the uploaded URDF, which is kept only if it can be read, or with the chosen source."""
+    upload = request.FILES.get("urdf")
+    if not isinstance(upload, UploadedFile):
+        chosen = str(request.POST["source"])
+        return replace(old, source=chosen if chosen in SOURCES else "urdf")
+    described = describe_urdf(upload)
+    new = replace(old, source="urdf", urdf=drafts.keep_upload(request, upload, upload.name or "robot.urdf"))
     new.robot = described
-    if not work.urdf or new.axes != work.axes:
-        data = {name: value for name, value in data.items() if name not in ("robot", "axes")}
-    return new, new.opened(data)
+    return new
 
 
-def _run(request: HttpRequest, work: Work, data: Data) -> str:
-    """The address of the result, or of the job that a long motion becomes. Empty if that needs signing in."""
+def _example_inputs(form: RobotForm) -> list[Input]:
+    """Returns the inputs that hold an example's values. Moves that the user has edited are theirs as a whole."""
+    motion = [form.group("robot").fields[name] for name in MOVE_FIELDS]
+    edited = [inner for part in motion for inner in part.inputs] if any(map(examples.has_own, motion)) else []
+    return [part for part in form.root.inputs if part.from_example and part not in edited]
+
+
+def _examples_beside_own_values(form: RobotForm) -> list[LeftBehind]:
+    """Returns the example's values in a tool or payload that the user has edited, since they may have relied on them."""
+    groups = [form.group("robot", name) for name in CARRIED]
+    parts = [part for group in groups if examples.has_own(group) for part in group.inputs if part.from_example]
+    return [LeftBehind(part.path, form.title(part), "That was the example's value.") for part in parts]
+
+
+def _template_download(form: RobotForm) -> HttpResponse:
     try:
-        with work.files() as files:
-            result = select_axes(data, files.file, files.urdf).stored()
+        return urdf_download(TemplateSerializer().run_validation(form.data["robot"]["template"]))
+    except ValidationError as error:
+        fault = field_errors(error)[0]
+        raise InputError(fault["message"], f"robot.template.{fault['field']}") from None
+
+
+def _run(request: HttpRequest, subject: Subject, form: AxesForm) -> str | None:
+    """Selects, and returns the address of the result or of its job. Returns None if a job needs signing in."""
+    data = form.data
+    if not isinstance(form, RobotForm):
+        return _select(request, subject, data)
+    if form.motion != "log":
+        subject = replace(subject, log=None)
+    elif subject.log is None:
+        raise InputError(f"Choose a log, or go back to “{MOTIONS['range']}”.")
+    try:
+        address = _select(request, subject, data)
     except TooLargeError as error:
         if "job_kind" not in error.details:
             raise
-        messages.info(request, "This motion is long, so it runs as a job.")
-        return _submit(request, work, data) if request.user.is_authenticated else ""
-    draft = AxesDraft(saved=work.saved, urdf=work.urdf, file=work.file, request=data, result=result)
-    return reverse("axes-draft", args=[drafts.keep(request, draft, result).pk])
+        messages.info(request, "This is too much to work out at once, so it runs as a job.")
+        return _submit_job(request, subject, data) if request.user.is_authenticated else None
+    _report_unused(request, subject, form)
+    _store_unused_moves(request, form, address)
+    return address
 
 
-def _submit(request: Any, work: Work, data: Data) -> str:
-    project = Project.objects.editable(request.user).filter(pk=request.session.get("project") or 0).first()
-    with work.files() as files:
-        name = work.saved.name if work.saved else files.urdf.name[: profiles.NAME_LENGTH]
+def _select(request: HttpRequest, subject: Subject, data: Json) -> str:
+    with subject.files() as files:
+        result = select_axes(data, files.file, files.urdf).stored()
+    draft = drafts.make_axes_draft(request, data, result, subject.used_urdf, subject.log, subject.saved, subject.opened_as)
+    return reverse("axes-draft", args=[draft.pk])
+
+
+def _submit_job(request: Any, subject: Subject, data: Json) -> str:
+    saved = subject.saved
+    project = Project.objects.editable(request.user).filter(pk=saved.project_id).first() if saved else None
+    with subject.files() as files:
+        unsaved_name = files.urdf.name if files.urdf else SOURCES[source_of(data)]
+        name = saved.name if saved else unsaved_name[: profiles.NAME_LENGTH]
         job = services.submit(request.user, "robot", data, files.file, name, project, urdf=files.urdf)
     return reverse("job", args=[job.pk])
 
 
-def _page(request: HttpRequest, work: Work, form: AxesForm) -> HttpResponse:
-    own = form.fields["axes"].fields  # type: ignore[attr-defined]
-    others = [name for name in work.axes if name not in own] if len(own) < MOST_OWN else []
-    context = {"work": work, "form": form, "own": own, "others": others}
-    if work.robot:
-        source = reverse("robot-drawing", query={"urdf-key": str(work.urdf.pk)} if work.urdf else None)
-        context["drawing"] = html.render_block(plots.robot_plot(work.robot["drawing"]), source)
-        context["findings"] = layout.worded_findings(work.robot["findings"])
+def _report_unused(request: HttpRequest, subject: Subject, form: RobotForm) -> None:
+    """Says which typed values had no effect, and which of a template's example values went into the user's robot."""
+    sent = form.data["robot"]
+    if form.motion == "moves" and "moves" not in sent:
+        messages.info(request, "You gave no moves of your own, so the robot is sized for anything in its range.")
+    if "envelope" not in sent and form.typed_data["robot"]["envelope"]:
+        reason = "They count only when the peaks are checked over the whole range."
+        forms.report_left_behind(request, [LeftBehind("robot.envelope", "Ranges, speeds and ramps", reason)])
+    robot = form.group("robot")
+    if not subject.is_example and (examples.has_own(robot.fields["template"]) or examples.has_own(form.table)):
+        used = [part for name in sent.keys() & robot.fields.keys() for part in robot.fields[name].inputs]
+        titles = sorted(form.title(part).removeprefix("Robot, ") for part in used if part.from_example)
+        if titles:
+            messages.warning(request, f"Still the example's values: {'; '.join(titles)}.")
+
+
+def _store_unused_moves(request: HttpRequest, form: RobotForm, address: str) -> None:
+    """Remembers moves that were typed and not used, so that they are still there under "Change the input"."""
+    typed = form.typed_data["robot"]
+    if form.motion != "moves" and "moves" in typed:
+        moves = {name: typed[name] for name in MOVE_FIELDS if name in typed}
+        request.session["unused_moves"] = {"address": address, "robot": moves}
+
+
+def _restore_unused_moves(request: HttpRequest, form: RobotForm) -> None:
+    stored = request.session.get("unused_moves")
+    if stored and f"/{request.GET.get('draft')}/" in stored["address"]:
+        form.show_moves(stored["robot"])
+
+
+def _page(request: HttpRequest, subject: Subject, form: AxesForm, focus: str = "") -> HttpResponse:
+    """Renders the form. `focus` is the id of what has just been added, which the page then opens at."""
+    has_room = len(form.own) < MOST_OWN
+    context: Json = {
+        "subject": subject,
+        "form": form,
+        "focus": "" if form.errors else focus,
+        "own": form.group("axes").fields,
+        "others": [name for name in subject.axes if name not in form.own and has_room],
+        # A form whose upload has expired keeps its key, so that it is refused until the file is sent again.
+        "urdf_key": subject.urdf.pk if subject.urdf else request.POST.get("urdf-key"),
+    }
+    if isinstance(form, RobotForm):
+        context |= _robot_context(subject, form)
     return render(request, "axes/form.html", context)
+
+
+def _robot_context(subject: Subject, form: RobotForm) -> Json:
+    picture = reverse("robot-drawing", query={"urdf-key": str(subject.urdf.pk)} if subject.urdf else None)
+    dimensions = form.template.dimensions if form.template else []
+    return {
+        "sources": SOURCES,
+        "motions": MOTIONS,
+        "joints": [(joint, form.table.fields[joint["name"]]) for joint in form.robot["joints"]],
+        "dimensions": [(one.letter, form.group("robot", "template").fields[one.name]) for one in dimensions],
+        "models": [row["model"] for row in current_catalog().rows if not row["retired"]],
+        "drawing": html.render_block(plots.robot_plot(form.robot["drawing"], "With every joint at zero"), picture),
+        "findings": [] if form.template else layout.worded_findings(form.robot["findings"]),
+    }

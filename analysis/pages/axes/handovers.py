@@ -1,0 +1,108 @@
+"""Carries what the user said of one robot over to the next: a replaced URDF, or a change to or from a template."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.handover import HandOver, LeftBehind
+from analysis.pages.axes.form import CARRIED, MOVE_FIELDS
+from analysis.pages.axes.joints import Json, by_joint
+from analysis.robots.records import UrdfDescription
+from analysis.robots.serializers import AxesSerializer
+
+BY_JOINT = ("range_deg", "speed_deg_s", "ramp_s")
+"""The fields of `robot.envelope` that may be objects by joint name."""
+
+TO_ANOTHER_ROBOT = HandOver(
+    source=AxesSerializer,
+    target=AxesSerializer,
+    carried=tuple(AxesSerializer().fields),
+    # The form sets a template's figures aside, and shows them again when that template is chosen.
+    converted=("robot.template",),
+)
+
+NO_SUCH_JOINT = "The new robot has no such joint."
+
+
+@dataclass(frozen=True)
+class CarriedOver:
+    request: Json
+    left_behind: Sequence[LeftBehind]
+    renamed: Mapping[str, str]
+    """The new name of each joint that has kept its place under another name."""
+
+
+def carry_over(request: Json, old: UrdfDescription, new: UrdfDescription, is_new_file: bool) -> CarriedOver:
+    """Returns a request for the `old` robot as one for the `new` robot, and what does not fit it."""
+    renamed = _renamed_joints(old, new)
+    before = deepcopy(request)
+    given = before.setdefault("robot", {})
+    for holder, field in [(before, "axes"), *((given.get("envelope", {}), field) for field in BY_JOINT)]:
+        if isinstance(holder.get(field), dict):
+            holder[field] = {renamed.get(name, name): value for name, value in holder[field].items()}
+
+    gone = _gone_joints(old, new, renamed)
+    leave = {f"axes.{name}": NO_SUCH_JOINT for name in gone}
+    leave |= {f"robot.envelope.{field}.{name}": NO_SUCH_JOINT for name in gone for field in BY_JOINT}
+    leave |= _missing_links(given, new)
+    if is_new_file and old["needs_mass"] and not new["needs_mass"]:
+        leave["robot.mass_kg"] = "The new URDF has masses of its own."
+    unmoved: list[LeftBehind] = []
+    if len(gone) == len(old["joints"]):
+        leave |= {f"robot.{field}": "The new robot has none of these joints." for field in MOVE_FIELDS}
+    else:
+        unmoved = _rename_in_moves(given, old, renamed, gone)
+
+    handed = TO_ANOTHER_ROBOT.apply(before, leave)
+    is_used = before != request
+    return CarriedOver(handed.request, [*handed.left_behind, *unmoved], renamed if is_used else {})
+
+
+def _renamed_joints(old: UrdfDescription, new: UrdfDescription) -> dict[str, str]:
+    """Pairs each name that is gone with a new name for the same kind of joint, at the same place in the order.
+
+    That needs as many joints as before, or else all the other names in their places.
+    """
+    old_names = {joint["name"] for joint in old["joints"]}
+    new_names = {joint["name"] for joint in new["joints"]}
+    pairs = list(zip(old["joints"], new["joints"], strict=False))
+    if len(old_names) != len(new_names) and sum(was["name"] != now["name"] for was, now in pairs) > 1:
+        return {}
+    return {
+        was["name"]: now["name"]
+        for was, now in pairs
+        if was["name"] not in new_names and now["name"] not in old_names and was["is_axis"] == now["is_axis"]
+    }
+
+
+def _gone_joints(old: UrdfDescription, new: UrdfDescription, renamed: Mapping[str, str]) -> list[str]:
+    """Returns the old joints that the new robot lacks. A joint that turned and now slides is another joint."""
+    turns = {joint["name"]: joint["is_axis"] for joint in new["joints"]}
+    names = [joint["name"] for joint in old["joints"] if turns.get(joint["name"]) != joint["is_axis"]]
+    return [name for name in names if name not in renamed]
+
+
+def _missing_links(given: Json, new: UrdfDescription) -> dict[str, str]:
+    """Returns the paths of the links that hold the tool or the payload and that the new robot lacks, with the reason."""
+    links = {link["name"] for link in new["links"] if link["moves"]}
+    reason = f"The new robot has no such link, so '{new['tool_link']}' is used. Check the centre of mass in its frame."
+    held = [name for name in CARRIED if "link" in given.get(name, {})]
+    return {f"robot.{name}.link": reason for name in held if given[name]["link"] not in links}
+
+
+def _rename_in_moves(
+    given: Json, old: UrdfDescription, renamed: Mapping[str, str], gone: Sequence[str]
+) -> list[LeftBehind]:
+    """Gives every pose the new joints' names, and returns the joints whose positions had to go."""
+    moves = given.get("moves")
+    poses: list[tuple[Any, str]] = [(given, "start_deg")]
+    if isinstance(moves, list):
+        poses += [(move, "to_deg") for move in moves if isinstance(move, dict)]
+    dropped: set[str] = set()
+    for holder, field in poses:
+        pose = by_joint(old["joints"], holder.get(field))
+        if isinstance(pose, dict):
+            dropped.update(pose.keys() & gone)
+            holder[field] = {renamed.get(name, name): value for name, value in pose.items() if name not in gone}
+    return [LeftBehind("robot.moves", f"Moves, {name}", NO_SUCH_JOINT) for name in gone if name in dropped]
