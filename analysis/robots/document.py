@@ -1,8 +1,11 @@
 """Several axes laid out as one report. It is made from `AxesResult.stored()`, however long ago that was stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
 
-from analysis.reports.cover import cover_findings
+from analysis.reports.cover import cover_findings, order_table
 from analysis.reports.document import (
     Block,
     Cell,
@@ -12,212 +15,328 @@ from analysis.reports.document import (
     Fact,
     Facts,
     Note,
+    OrderLine,
+    Plot,
     Section,
     Table,
+    Tone,
     finding_blocks,
+    verdict_note,
 )
-from analysis.robots import plots
-from analysis.robots.serializers import FITTING_FIELDS
-from analysis.selection import layout
+from analysis.reports.wording import margin_cell
+from analysis.robots import input_layout, plots
+from analysis.robots.records import StoredAxes, StoredAxis
+from analysis.robots.serializers import AxesSerializer, AxisSerializer
+from analysis.selection import drive_layout, layout
 from analysis.selection.document import METHOD
-from analysis.selection.loads import Data
+from analysis.selection.records import CandidateData, headline_of, leading_candidate
+from rvselect.api.labels import with_labels
 from rvselect.mechanics.notation import figure
+from rvselect.mechanics.records import NoticeData
 
 MOST_PLOTTED = 12
 """Of more axes, only the most tightly loaded get a picture, so that a report stays quick to make and to read."""
-MOST_ON_COVER = 16
+MOST_ON_COVER = 12
 """The table of more axes would push the findings off page one."""
 ALTERNATIVES = 4
 ROBOT_METHOD = (
-    "Loads: recursive Newton-Euler on the URDF's rigid links, with g = 9.80665 m/s². "
-    "Process forces, cables and the motors' own rotors are not part of the model."
+    "Loads: recursive Newton-Euler on the URDF's rigid links, with g = 9.80665 m/s² and a fixed base. "
+    "Process forces, cables, collisions and the motors' own rotors are not part of the model."
 )
-SOURCES = {"moves": "Moves", "generic": "A generic test cycle", "log": "A log of positions"}
 
 
-def axes_document(result: Data, links: Sequence[str] = (), details: bool = True) -> Document:
-    """`links` gives each axis's row an address on a page. Without `details`, the axes have no sections of their own."""
-    axes, robot = result["axes"], result["robot"]
-    overview: list[Block] = [axes_table(result, links), Facts(_totals(result))]
-    if robot:
-        most = max(axes, key=lambda axis: axis["duty"]["peak_torque_nm"])
-        overview.append(plots.robot_plot(most["drawing"], f"The robot, in the pose that loads {most['name']} most"))
-    shared, own = result["findings"], list(_axis_findings(result))
-    notes = finding_blocks([*shared, *(finding for finding in own if finding["level"] != "note" or not details)])
+def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool = True) -> Document:
+    """Returns the report on all axes.
+
+    `links` gives each axis's row an address on a page. Without `details`, the axes have no sections of their own.
+    """
+    axes = result["axes"]
+    order = order_lines(result)
+    findings = in_words([*result["findings"], *_axis_findings(result)])
+    own_notes = in_words([finding for finding in _axis_findings(result) if finding["level"] == "note"])
+    notes = [finding for finding in findings if not details or finding not in own_notes]
     not_checked = layout.not_checked(*axes)
-    cover = [*overview[len(axes) > MOST_ON_COVER : 2], *cover_findings([*shared, *own]), not_checked]
+    machine = input_layout.machine_note(result)
+    picture = [robot_picture(result)] if result["robot"] else []
     sections = [
-        Section("Axes", overview),
-        Section("Notes", [*notes, not_checked]),
-        Section("Loads", list(_load_tables(result))),
-        Section("Inputs", list(_inputs(result))),
+        Section("Axes", [axes_table(result, links), Facts(_totals(result)), *picture, machine], "axes"),
+        Section("Notes", [*finding_blocks(notes), not_checked], "notes", folded=True),
+        Section("Order list", order_table(order, "What to buy"), "order", folded=True),
+        Section("Loads", list(_load_tables(result)), "loads", folded=True),
+        Section("Inputs", input_layout.input_blocks(result), "inputs", folded=True),
     ]
     if details:
-        plotted = sorted((axis for axis in axes if axis["candidates"]), key=_used, reverse=True)[:MOST_PLOTTED]
-        sections += [_axis_section(axis, result, any(axis is other for other in plotted)) for axis in axes]
-    units = {unit["model"]: axis["ratings"][unit["model"]] for axis in axes if (unit := layout.leading(axis))}
-    ratings = [
-        f"Ratings of {u['maker']} {u['model']}: {u['source'] or 'no source is recorded'}." for u in units.values()
-    ]
-    unanswered = [axis for axis in axes if not axis["recommended"]]
-    fails = len(unanswered) == len(axes) or any(axis["duty"]["mean_torque_nm"] for axis in unanswered)
-    headline = Note(result["summary"], "fail" if fails else "warning" if unanswered else "pass")
-    title = "Reducers for a robot" if robot else "Reducers for every axis"
-    return Document(title, headline, sections, [*[ROBOT_METHOD] * bool(robot), METHOD, *ratings], cover)
+        sections += _axis_sections(result)
+    cover: list[Block] = [machine, *(replace(plot, height=1.75, key="") for plot in picture)]
+    if len(axes) <= MOST_ON_COVER:
+        cover.append(axes_table(result))
+    cover += [*cover_findings(findings), not_checked]
+    title = "Reducers for a robot" if result["robot"] else "Reducers for every axis"
+    headline = verdict_note(result["summary"], _tone(result), findings)
+    return Document(title, headline, [one for one in sections if one.blocks], _sources(result), cover, order)
 
 
-def axes_table(result: Data, links: Sequence[str] = ()) -> Table:
-    """An axis that nothing passes for shows its closest unit."""
-    names = [Column("Axis"), Column("Unit"), Column("Maker"), Column("Ratio")]
-    figures = [Column("Mass", "kg", 3), Column("Life", "h"), Column("Tightest check"), Column("Margin", "%", 3)]
-    rows = [[axis["name"], *_unit_cells(layout.leading(axis))] for axis in result["axes"]]
-    return Table("A reducer for each axis", [*names, *figures, Column("Verdict", status=True)], rows, len(rows), links)
+def axis_key(number: int) -> str:
+    """Returns the key of an axis's section, and of its picture. Axes are numbered from 0."""
+    return f"axis-{number}"
 
 
-def _unit_cells(unit: Data | None) -> list[Cell]:
-    if unit is None:
-        return ["none", *[None] * 7]
-    ratios, life, used = unit["ratios"], unit["shortest_life_h"], unit["utilisation"]
-    ratio = (
-        figure(unit["ratio"], 6) if unit["ratio"] else " to ".join(figure(r) for r in ratios[:: len(ratios) - 1 or 1])
-    )
-    margin = None if used is None else round(100 * (1 - used), 1) or 100 * (1 - used)
-    cells = [unit["mass_kg"], layout.life_cell(life), layout.tightest(unit), margin, unit["verdict"]]
-    return [unit["model"], unit["maker"], ratio or None, *cells]
+def in_words(findings: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """Returns findings whose messages name a request's fields and a unit's ratings by their labels."""
+
+    def worded(text: str) -> str:
+        return layout.in_words(with_labels(text, *_request_fields()))
+
+    return [{**one, "message": worded(one["message"]), "hint": worded(one.get("hint", ""))} for one in findings]
 
 
-def _used(axis: Data) -> float:
-    return axis["candidates"][0]["utilisation"] or 0
+@cache
+def _request_fields() -> tuple[AxesSerializer, AxisSerializer]:
+    return AxesSerializer(), AxisSerializer()
 
 
-def _totals(result: Data) -> list[Fact]:
+def _tone(result: StoredAxes) -> Tone:
+    """Returns the tone of the verdict, which version 0.1.0 did not store."""
+    if "verdict" in result:
+        return layout.TONES[result["verdict"]]
+    without_unit = [axis for axis in result["axes"] if not axis["recommended"]]
+    verdicts = {headline_of(axis) for axis in without_unit if axis["duty"]["mean_torque_nm"]}
+    if "fail" in verdicts or (not verdicts and len(without_unit) == len(result["axes"])):
+        return "fail"
+    return "incomplete" if without_unit else "pass"
+
+
+def _sources(result: StoredAxes) -> list[str]:
+    lines = [ROBOT_METHOD, METHOD] if result["robot"] else [METHOD]
+    for axis in result["axes"]:
+        unit = leading_candidate(axis)
+        if unit:
+            rows = [axis["ratings"][unit["model"]], drive_layout.motor_row(axis, unit)]
+            lines += [layout.source_line(row) for row in rows if row]
+    return list(dict.fromkeys(lines))
+
+
+def order_lines(result: StoredAxes) -> list[OrderLine]:
+    """Returns what to buy for each axis that has a unit."""
+    units = {axis["name"]: leading_candidate(axis) for axis in result["axes"] if axis["recommended"]}
+    return [replace(drive_layout.order_line(unit), axis=name) for name, unit in units.items() if unit]
+
+
+def robot_picture(result: StoredAxes) -> Plot:
+    """Returns the robot in the pose that it cannot hold, or else in the one that is hardest to hold."""
+    holding = [axis for axis in result["axes"] if "holding_drawing" in axis]
+    if not holding:
+        axis = max(result["axes"], key=lambda one: one["duty"]["peak_torque_nm"])
+        return plots.robot_plot(axis["drawing"], f"The robot, in the pose that loads {axis['name']} most")
+    axis = max(holding, key=lambda one: (one["holding"]["holds"] is False, one["holding"]["torque_nm"]))
+    relation = "cannot hold" if axis["holding"]["holds"] is False else "finds hardest to hold"
+    caption = f"The robot, in the pose that {axis['name']} {relation}"
+    return plots.robot_plot(axis["holding_drawing"], caption, marked=axis["name"], height=2.4)
+
+
+def axes_table(result: StoredAxes, links: Sequence[str] = ()) -> Table:
+    """Returns a row for each axis. One that nothing passes for shows its closest unit."""
+    has_shared_danger = any(finding["level"] == "danger" and not _is_of_an_axis(finding, result) for finding in result["findings"])
+    rows = []
+    for axis in result["axes"]:
+        unit = leading_candidate(axis)
+        cells: dict[Column, Cell] = {Column("Axis"): axis["name"], Column("Unit"): "none"}
+        if unit:
+            cells |= _unit_cells(unit)
+            decided_by = axis.get("decided_by")
+            if decided_by:
+                cells[_DECIDED_BY] = decided_by["description"]
+            is_doubtful = unit["verdict"] == "pass" and (has_shared_danger or headline_of(axis) == "danger")
+            cells[Column("Verdict", status=True)] = "doubtful" if is_doubtful else unit["verdict"]
+        rows.append(cells)
+    return replace(_table("A reducer for each axis", rows), links=links)
+
+
+_DECIDED_BY = Column("Decided by")
+
+
+def _is_of_an_axis(finding: NoticeData, result: StoredAxes) -> bool:
+    """Returns whether a finding of the whole robot only repeats what one of its axes has."""
+    return any(own["code"] == finding["code"] for axis in result["axes"] for own in axis["findings"])
+
+
+def _unit_cells(unit: CandidateData) -> dict[Column, Cell]:
+    drive = unit["drive"]
+    return {
+        Column("Unit"): unit["model"],
+        Column("Ratio", figures=True): _ratio(unit),
+        Column("Motor"): drive.get("motor_model") if drive else None,
+        Column("Mass", "kg", 3): unit["mass_kg"],
+        Column("Life", "h", 3): layout.life_cell(layout.shortest_life(unit)),
+        _DECIDED_BY: layout.tightest(unit),
+        Column("Margin", "%", 3): margin_cell(unit["utilisation"]),
+        Column("Resonance", "Hz", 3): unit.get("resonance_hz"),
+    }
+
+
+def _ratio(unit: CandidateData) -> str | None:
+    """Returns the ratio that was chosen, or else the span that the unit is made in."""
+    chosen = layout.chosen_ratio(unit)
+    ratios = unit.get("ratios")
+    if chosen or not ratios:
+        return figure(chosen, 6) if chosen else None
+    return f"{figure(ratios[0])} to {figure(ratios[-1])}"
+
+
+def _table(caption: str, rows: Sequence[Mapping[Column, Cell]]) -> Table:
+    """Returns a table of rows that are given by column, without the columns that no row fills."""
+    longest = max(rows, key=len)
+    columns = [column for column in longest if any(row.get(column) is not None for row in rows)]
+    return Table(caption, columns, [[row.get(column) for column in columns] for row in rows], len(rows))
+
+
+def _totals(result: StoredAxes) -> list[Fact]:
     facts = [Fact("Total mass of the reducers", result["total_mass_kg"], "kg", "of those that pass")]
-    if deflection := result["deflection"]:
-        without = f", without {', '.join(deflection['left_out'])}" * bool(deflection["left_out"])
-        note = f"at {deflection['link']}, from the reducers' windup and tilt{without}"
+    if result.get("total_motor_mass_kg"):
+        facts.append(Fact("Total mass of the motors", result["total_motor_mass_kg"], "kg", "without brakes"))
+    deflection = result["deflection"]
+    if deflection:
+        note = f"at {deflection['link']}, from the reducers' windup and tilt"
+        if deflection["left_out"]:
+            note += f", without {', '.join(deflection['left_out'])}"
         facts.append(Fact("Largest deflection", deflection["largest_mm"], "mm", note, 3))
     return facts
 
 
-def _own_findings(axis: Data, result: Data) -> list[Data]:
+def _own_findings(axis: StoredAxis, result: StoredAxes) -> list[NoticeData]:
     return [finding for finding in axis["findings"] if finding not in result["findings"]]
 
 
-def _axis_findings(result: Data) -> Iterator[Data]:
-    """Each once, with the axes that it holds for."""
-    found: dict[str, tuple[Data, list[str]]] = {}
+def _axis_findings(result: StoredAxes) -> Iterator[NoticeData]:
+    """Yields each of the axes' own findings once, with the names of the axes that it holds for."""
+    findings: dict[str, NoticeData] = {}
+    names: dict[str, list[str]] = {}
     for axis in result["axes"]:
         for finding in _own_findings(axis, result):
-            found.setdefault(finding["message"], (finding, []))[1].append(axis["name"])
-    for message, (finding, names) in found.items():
-        yield finding | {"message": f"{', '.join(names)}: {layout.in_words(message)}"}
+            findings.setdefault(finding["message"], finding)
+            names.setdefault(finding["message"], []).append(axis["name"])
+    for message, finding in findings.items():
+        yield {**finding, "message": f"{', '.join(names[message])}: {message}"}
 
 
-def _load_tables(result: Data) -> Iterator[Table]:
-    def table(caption: str, part: str, columns: dict[str, Column]) -> Iterator[Table]:
-        figures = {axis["name"]: _at(axis, part) for axis in result["axes"]}
-        if rows := [[name, *(given.get(key) for key in columns)] for name, given in figures.items() if given]:
-            yield Table(caption, [Column("Axis"), *columns.values()], rows, len(rows))
+_BEARING_LOADS = {
+    "moment_nm": Column("Moment", "N·m"),
+    "axial_n": Column("Axial force", "N"),
+    "radial_n": Column("Radial force", "N"),
+}
+_CASE = {"torque_nm": Column("Torque", "N·m"), **_BEARING_LOADS}
+_LOAD_TABLES: Mapping[str, tuple[str, Mapping[str, Column]]] = {
+    "duty": (
+        "Duty at each reducer's output",
+        {
+            "mean_torque_nm": Column("Mean torque", "N·m"),
+            "mean_speed_rpm": Column("Mean speed", "rpm"),
+            "peak_torque_nm": Column("Peak torque", "N·m"),
+            "peak_speed_rpm": Column("Peak speed", "rpm"),
+            "cycle_s": Column("Cycle", "s"),
+        },
+    ),
+    "loads": (
+        "Largest loads at each flange",
+        {f"peak_{name}": column for name, column in _BEARING_LOADS.items()}
+        | {"max_inertia_kgm2": Column("Load inertia", "kg·m²")},
+    ),
+    "holding": ("Holding still, in the worst pose for each load", _CASE | {"holds": Column("The unit holds it")}),
+    "loads.stop": ("In an emergency stop", _CASE | {"speed_rpm": Column("From speed", "rpm")}),
+    "logged_torque": (
+        "The logged torque beside the model's",
+        {
+            "peak_nm": Column("Logged peak", "N·m"),
+            "model_peak_nm": Column("Model's peak", "N·m"),
+            "rms_nm": Column("Logged RMS", "N·m"),
+            "model_rms_nm": Column("Model's RMS", "N·m"),
+            "difference_rms_nm": Column("RMS difference", "N·m"),
+        },
+    ),
+}
+"""By the path of the figures in an axis's answer: the table's caption, and its columns by the figures' names."""
 
-    torque, speed = (lambda label: Column(label, "N·m")), (lambda label: Column(label, "rpm"))
-    means = {"mean_torque_nm": torque("Mean torque"), "mean_speed_rpm": speed("Mean speed")}
-    peaks = {"peak_torque_nm": torque("Peak torque"), "peak_speed_rpm": speed("Peak speed")}
-    yield from table("Duty at each reducer's output", "duty", means | peaks | {"cycle_s": Column("Cycle", "s")})
-    forces = {"peak_axial_n": Column("Axial force", "N"), "peak_radial_n": Column("Radial force", "N")}
-    bearing = {"peak_moment_nm": torque("Moment"), **forces, "max_inertia_kgm2": Column("Load inertia", "kg·m²")}
-    yield from table("Largest loads at each flange", "loads", bearing)
-    stop = {"torque_nm": torque("Torque"), "speed_rpm": speed("From speed"), "moment_nm": torque("Moment")}
-    yield from table("In an emergency stop", "loads.stop", stop | {"radial_n": Column("Radial force", "N")})
-    labels = {"peak": "Logged peak", "model_peak": "Model's peak", "rms": "Logged RMS", "model_rms": "Model's RMS"}
-    logged = {f"{key}_nm": torque(label) for key, label in (labels | {"difference_rms": "RMS difference"}).items()}
-    yield from table("The logged torque beside the model's", "logged_torque", logged)
-    if (deflection := result["deflection"]) and (shares := deflection["shares_mm"]):
-        rows = [
-            [name, round(share, 4), round(100 * share / deflection["largest_mm"], 1)] for name, share in shares.items()
+
+def _load_tables(result: StoredAxes) -> Iterator[Table]:
+    robot = result["robot"]
+    envelope = robot.get("envelope") if robot else None
+    for path, (caption, columns) in _LOAD_TABLES.items():
+        rows = []
+        for axis in result["axes"]:
+            figures = dict(_figures_at(axis, path))
+            if envelope and envelope["tour"]:
+                figures.pop("cycle_s", None)  # a tour is no cycle, and its length means nothing
+            if figures:
+                cells = {column: _without_dust(figures.get(name)) for name, column in columns.items()}
+                rows.append({Column("Axis"): axis["name"], **cells})
+        if rows:
+            yield _table(caption, rows)
+    deflection = result["deflection"]
+    if deflection and deflection["shares_mm"]:
+        shares = [
+            [name, round(share, 4), round(100 * share / deflection["largest_mm"], 1)]
+            for name, share in deflection["shares_mm"].items()
         ]
-        columns = [Column("Axis"), Column("Deflection", "mm", 3), Column("Share", "%", 3)]
-        yield Table("Each axis's share of the largest deflection at the tool", columns, rows, len(rows))
+        headings = [Column("Axis"), Column("Deflection", "mm", 3), Column("Share", "%", 3)]
+        yield Table("Each axis's share of the largest deflection at the tool", headings, shares, len(shares))
 
 
-def _at(data: Data, path: str) -> Data:
+def _figures_at(answer: Mapping[str, Any], path: str) -> Mapping[str, Any]:
     for key in path.split("."):
-        data = data.get(key) or {}
-    return data
+        answer = answer.get(key) or {}
+    return answer
 
 
-def _inputs(result: Data) -> Iterator[Block]:
-    request = result["request"]
-    if robot := result["robot"]:
-        given = request.get("robot", {}) | robot["motion"]
-        yield Facts(list(_robot_facts(robot, given)), "Robot")
-        if "moves" in given:
-            yield from _move_tables(robot["joints"], given)
-    life = {} if "service_life" in request or "required_life_h" in request else {"required_life_h": 6000.0}
-    yield from layout.input_blocks(life | request)
+def _without_dust(value: Cell) -> Cell:
+    """Returns zero for a load that is only rounding error."""
+    return 0.0 if isinstance(value, float) and abs(value) < 1e-9 else value
 
 
-def _robot_facts(robot: Data, given: Data) -> Iterator[Fact]:
-    yield Fact("Name in the URDF", robot["name"] or None)
-    yield Fact("Mass of its links", robot["mass_kg"], "kg")
-    for what in ("tool", "payload"):
-        if held := given.get(what):
-            inertia = f"; inertia {_numbers(held['inertia_kgm2'])} kg·m²" if "inertia_kgm2" in held else ""
-            note = f"at {_numbers(held.get('centre_mm', [0, 0, 0]))} mm in {held['link']}{inertia}"
-            yield Fact(what.capitalize(), held["mass_kg"], "kg", note, 6)
-    yield Fact("Direction of gravity", _numbers(given.get("gravity", [0, 0, -1])))
-    yield Fact("Motion", SOURCES[given["source"]], note=f"{figure(given['cycle_s'])} s")
-    yield Fact("Reducers' masses", "added to the links" if given.get("add_reducer_masses") else "part of the links")
-    for key, label, unit in (("stop_time_s", "Emergency stopping time", "s"), ("stop_count", "Expected stops", "")):
-        if key in given:
-            yield Fact(label, given[key], unit)
+def _axis_sections(result: StoredAxes) -> list[Section]:
+    units = {number: leading_candidate(axis) for number, axis in enumerate(result["axes"])}
+    used = {number: unit["utilisation"] or 0 for number, unit in units.items() if unit}
+    plotted = sorted(used, key=used.__getitem__, reverse=True)[:MOST_PLOTTED]
+    return [_axis_section(result, number, number in plotted) for number in units]
 
 
-def _numbers(values: Sequence[float]) -> str:
-    return ", ".join(figure(value, 6) for value in values)
-
-
-def _move_tables(joints: Sequence[Data], given: Data) -> Iterator[Table]:
-    def pose(to: list[float] | dict[str, float]) -> str:
-        return _numbers(to) if isinstance(to, list) else ", ".join(f"{name} {figure(x, 6)}" for name, x in to.items())
-
-    rows: list[list[Cell]] = [["Start", pose(given.get("start_deg", {})) or "all at zero", *[None] * 4]]
-    for number, move in enumerate(given["moves"], 1):
-        times = [move["time_s"], move.get("ramp_s", move["time_s"] / 3), move.get("dwell_s", 0)]
-        rows.append([str(number), pose(move["to_deg"]), *times, move["loaded"] and "payload" in given])
-    columns = [Column(label, "s") for label in ("Time", "Ramp", "Dwell")]
-    units = "° or mm" if any(joint["unit"] == "mm" for joint in joints) else "°"
-    yield Table("Moves", [Column("Move"), Column(f"Joint positions ({units})"), *columns, Column("Payload")], rows)
-
-
-def _axis_section(axis: Data, result: Data, plotted: bool) -> Section:
-    unit, own = layout.leading(axis), result["request"].get("axes", {}).get(axis["name"], {})
-    blocks: list[Block] = [layout.headline(axis), *layout.notices(axis | {"findings": _own_findings(axis, result)})]
-    if plotted:
-        blocks += [plots.axis_plot(axis), *([plots.logged_plot(axis)] if axis.get("logged_curve") else [])]
+def _axis_section(result: StoredAxes, number: int, is_plotted: bool) -> Section:
+    axis = result["axes"][number]
+    unit = leading_candidate(axis)
+    headline = layout.headline(axis)
+    if headline.tone == "pass":
+        shared = [finding for finding in result["findings"] if not _is_of_an_axis(finding, result)]
+        headline = verdict_note(headline.text, "pass", shared)
+    blocks: list[Block] = [headline, *finding_blocks(in_words(_own_findings(axis, result)))]
+    blocks += [block for block in layout.notices(axis) if isinstance(block, Note)]
+    if is_plotted:
+        blocks.append(plots.axis_plot(axis, axis_key(number)))
+        logged = axis.get("logged_curve")
+        if logged:
+            blocks.append(plots.logged_plot(axis["name"], logged, axis["curve"]))
+    blocks += _holding_facts(axis)
     if unit:
-        blocks.append(Checks(layout.worded_checks(unit)))
-    others = [c for c in axis["candidates"] if c["verdict"] == "pass" and c["model"] != axis["recommended"]]
+        blocks += [layout.candidate_facts(unit), Checks(layout.worded_checks(unit))]
+    others = [one for one in axis["candidates"] if one["verdict"] == "pass" and one["model"] != axis["recommended"]]
     if others:
-        table = axes_table({"axes": []})
-        rows = [_unit_cells(other)[:-1] for other in others]
-        blocks.append(Table(f"Other units that pass for {axis['name']}", table.columns[1:-1], rows, ALTERNATIVES))
-    blocks += [*layout.origin_facts(axis), *_fitting_blocks(own)]
-    if fields := {name: value for name, value in own.items() if value is not None and name not in FITTING_FIELDS}:
-        blocks += layout.input_blocks(fields)
-    return Section(f"Axis {axis['name']}", blocks)
+        table = _table(f"Other units that pass for axis {axis['name']}", [_unit_cells(other) for other in others])
+        blocks.append(replace(table, print_rows=ALTERNATIVES))
+    blocks += layout.origin_facts(axis)
+    blocks += input_layout.own_input_blocks(result["request"].get("axes", {}).get(axis["name"], {}))
+    return Section(f"Axis {axis['name']}", blocks, axis_key(number), folded=True)
 
 
-def _fitting_blocks(own: Data) -> Iterator[Block]:
-    stage = own.get("stage") or {}
-    facts = [
-        Fact("Flange offset", own.get("flange_offset_mm"), "mm", "from the joint's origin"),
-        Fact("Stage ratio", stage.get("ratio")),
-        Fact("Stage efficiency", stage.get("efficiency")),
-        Fact("Friction", own.get("friction_nm"), "N·m"),
-        Fact("Viscous friction", own.get("viscous_friction_nm_per_rpm"), "N·m/rpm"),
-    ]
-    if given := [fact for fact in facts if fact.value is not None]:
-        yield Facts(given, "Fitting")
-    if table := own.get("counterbalance"):
-        rows = [[row["angle_deg"], row["torque_nm"]] for row in table]
-        yield Table("Counterbalance", [Column("Angle", "°", 6), Column("Torque", "N·m", 6)], rows)
+def _holding_facts(axis: StoredAxis) -> list[Block]:
+    """Returns the largest load on an axis that stands still, with its pose."""
+    holding = axis.get("holding")
+    if not holding:
+        return []
+    load = holding["worst"]
+    figures = {
+        "torque": (holding["torque_nm"], "N·m"),
+        "moment": (holding["moment_nm"], "N·m"),
+        "axial": (holding["axial_n"], "N"),
+        "radial": (holding["radial_n"], "N"),
+    }
+    value, unit = figures[load]
+    pose = ", ".join(str(round(position)) for position in holding["poses"][load]["position_deg"])
+    return [Facts([Fact(f"Holding {plots.LOAD_NAMES[load]}", _without_dust(value), unit, f"with the joints at {pose}")])]
