@@ -60,7 +60,7 @@ def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool =
     picture = [robot_picture(result)] if result["robot"] else []
     sections = [
         Section("Axes", [axes_table(result, links), Facts(_totals(result)), *picture, machine], "axes"),
-        Section("Notes", [*finding_blocks(notes), not_checked], "notes", folded=True),
+        Section("Notes", [*finding_blocks(notes), not_checked], "notes"),
         Section("Order list", order_table(order, "What to buy"), "order", folded=True),
         Section("Loads", list(_load_tables(result)), "loads", folded=True),
         Section("Inputs", input_layout.input_blocks(result), "inputs", folded=True),

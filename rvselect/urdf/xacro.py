@@ -22,8 +22,8 @@ def is_xacro(data: bytes) -> bool:
     return False
 
 
-def expand_xacro(path: Path, arguments: Mapping[str, str], packages: Mapping[str, Path]) -> bytes:
-    """Returns the URDF that a xacro file describes. It needs no ROS install.
+def expand_xacro(content: bytes, path: Path, arguments: Mapping[str, str], packages: Mapping[str, Path]) -> bytes:
+    """Returns the URDF that the `content` of the xacro file at `path` describes. It needs no ROS install.
 
     `arguments` are the values for <xacro:arg>, and `packages` the folders for `$(find …)`. The package that holds the
     file, and those beside it, are found by themselves.
@@ -34,7 +34,7 @@ def expand_xacro(path: Path, arguments: Mapping[str, str], packages: Mapping[str
     xacrodoc.packages.reset()
     xacrodoc.packages.update_package_cache(_packages_near(path) | dict(packages))
     xacro.init_stacks(str(path.resolve()))  # so that an include is found from the file's own folder
-    text = _DECLARATION.sub("", decode(path.read_bytes()), count=1)
+    text = _DECLARATION.sub("", decode(content), count=1)
     try:
         with redirect_stderr(io.StringIO()):
             document = xacrodoc.XacroDoc.from_string(text, subargs=dict(arguments), resolve_packages=False)

@@ -15,6 +15,10 @@ def write(path, text):
     return path
 
 
+def expand(path, arguments, packages):
+    return expand_xacro(path.read_bytes(), path, arguments, packages)
+
+
 def xacro(body):
     return f'<?xml version="1.0"?>\n<robot name="arm" {NAMESPACE}>{body}</robot>'
 
@@ -37,20 +41,20 @@ def published(tmp_path):
 
 
 def test_a_published_description_expands_with_no_ros(published):
-    (body,) = read(expand_xacro(published, {"size": "big"}, {})).robot.bodies
+    (body,) = read(expand(published, {"size": "big"}, {})).robot.bodies
     assert body.moments[3, 3] == 12.5
     assert abs(body.moments[3, :3]).max() == pytest.approx(12.5 * 0.4)
 
 
 def test_a_missing_argument_or_package_names_its_option(published, tmp_path):
     with pytest.raises(InputError, match="--xacro-arg size:=VALUE"):
-        expand_xacro(published, {}, {})
+        expand(published, {}, {})
 
     (tmp_path / "far").mkdir()
     moved = (tmp_path / "resources").rename(tmp_path / "far/resources")
     with pytest.raises(InputError, match="--package maker_resources:=FOLDER"):
-        expand_xacro(published, {"size": "big"}, {})
-    assert read(expand_xacro(published, {"size": "big"}, {"maker_resources": moved})).robot.axes
+        expand(published, {"size": "big"}, {})
+    assert read(expand(published, {"size": "big"}, {"maker_resources": moved})).robot.axes
 
 
 @pytest.mark.parametrize(
@@ -63,7 +67,7 @@ def test_a_missing_argument_or_package_names_its_option(published, tmp_path):
 )
 def test_a_faulty_xacro_is_refused_in_a_line(tmp_path, body, cause):
     with pytest.raises(InputError, match=cause):
-        expand_xacro(write(tmp_path / "arm.xacro", xacro(body)), {}, {})
+        expand(write(tmp_path / "arm.xacro", xacro(body)), {}, {})
 
 
 def test_the_reader_never_evaluates_xacro_and_names_the_command():

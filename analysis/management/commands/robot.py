@@ -1,47 +1,76 @@
-"""`rvselect robot URDF [REQUEST.json] [LOG]`"""
+"""`rvselect robot URDF [REQUEST.json] [LOG]`: selects a reducer for every axis of a robot."""
 
+import io
 import json
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand
 from rest_framework.exceptions import ValidationError
 
-from analysis.reports.command import add_report_options
+from analysis.reports import text
+from analysis.reports.command import add_report_options, write_file, write_reports
+from analysis.reports.document import Document, Section
+from analysis.robots import allowances
+from analysis.robots.allowance_layout import limits_section, load_diagram_section
 from analysis.robots.description import describe_urdf
-from analysis.robots.output import axes_output
-from analysis.robots.service import EXAMPLE_URDF, example_request, select_axes
-from analysis.selection.loads import Data
+from analysis.robots.document import axes_document
+from analysis.robots.records import StoredAxes
+from analysis.robots.serializers import validate_axes
+from analysis.robots.service import EXAMPLE_URDF, EXAMPLES, example_request, select_axes
+from analysis.robots.templates import example_of_template, template_urdf
 from analysis.selection.profiles import edited
 from rvselect.api.errors import one_line
 from rvselect.api.parsers import load_json
 from rvselect.api.uploads import as_object, one_file
 from rvselect.database import prepare_database
-from rvselect.errors import InputError, TooLargeError
+from rvselect.errors import InputError, TooLargeError, name_fields
+from rvselect.urdf.markup import MOST_BYTES
+from rvselect.urdf.templates import TEMPLATES
+from rvselect.urdf.xacro import expand_xacro, is_xacro
+
+Options = Mapping[str, Any]
+Json = dict[str, Any]
+
+FLAGS = {"robot.mass_kg": "--mass", "required_life_h": "--life"}
+"""The request's fields that have a flag of their own."""
+EPILOG = """Examples:
+  rvselect robot --example
+  rvselect robot arm.urdf --mass 250 --payload 20 --pdf arm.pdf
+  rvselect robot --template scara > scara.json    # edit it, and then:
+  rvselect robot scara.json --load-diagram --joint-limits joint_limits.yaml
+  rvselect robot ur.urdf.xacro --xacro-arg ur_type:=ur10e --xacro-arg name:=ur --write-urdf ur10e.urdf"""
 
 
 class Command(BaseCommand):
-    help = "Select a reducer for every axis of a robot, from its URDF and a motion. No server is needed."
+    help = "Select a reducer for every axis of a robot, from its URDF or its data sheet. No server is needed."
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.epilog = (
-            "Example:\n  rvselect robot --example request > cycle.json\n"
-            "  rvselect robot arm.urdf cycle.json --pdf arm.pdf"
+        parser.epilog = EPILOG
+        parser.add_argument(
+            "urdf",
+            metavar="URDF",
+            nargs="?",
+            type=Path,
+            help="This file describes the robot, as a URDF or as xacro. A request with a template needs none.",
         )
-        parser.add_argument("urdf", metavar="URDF", nargs="?", type=Path, help="This file describes the robot.")
         parser.add_argument(
             "more",
             metavar="REQUEST.json | LOG",
             nargs="*",
             type=Path,
             help="A request gives the tool, payload, moves and conditions, and a log of positions can stand in for "
-            "the moves. With neither moves nor a log, the motion is a generic test cycle.",
+            "the moves. With neither moves nor a log, the robot is sized for its whole range.",
         )
         parser.add_argument("--life", metavar="HOURS", type=float, help="Require this life, in place of the request's.")
+        parser.add_argument("--mass", metavar="KG", type=float, help="Estimate the links' masses from this total.")
+        parser.add_argument("--payload", metavar="KG", type=float, help="Carry this payload, in place of the request's.")
         parser.add_argument("--json", action="store_true", help="Print the answer as the API gives it.")
         parser.add_argument(
             "--inspect", action="store_true", help="Print the URDF's joints, masses and a test cycle, as JSON."
@@ -50,8 +79,23 @@ class Command(BaseCommand):
             "--example",
             nargs="?",
             const="run",
-            choices=["run", "urdf", "request"],
-            help="Run the example robot, or print its URDF or its request to start from.",
+            choices=["run", *EXAMPLES, "urdf", "request"],
+            help="Run the example robot over its whole range, or with its pick-and-place cycle. Or print its URDF, "
+            "or the request with that cycle, to start from.",
+        )
+        parser.add_argument("--template", choices=list(TEMPLATES), help="Print a request with this template, to edit.")
+
+        allows = parser.add_argument_group("what the chosen units allow")
+        allows.add_argument("--load-diagram", action="store_true", help="Add the largest payload at each distance.")
+        allows.add_argument("--limits", action="store_true", help="Add the quickest ramps, and limits for a planner.")
+        allows.add_argument("--joint-limits", metavar="FILE", type=Path, help="Write those limits as YAML for MoveIt.")
+
+        files = parser.add_argument_group("xacro and templates")
+        repeated: dict[str, Any] = {"action": "append", "default": [], "type": _assignment}
+        files.add_argument("--xacro-arg", metavar="NAME:=VALUE", help="Set an argument of the xacro.", **repeated)
+        files.add_argument("--package", metavar="NAME:=FOLDER", help="Find a ROS package in this folder.", **repeated)
+        files.add_argument(
+            "--write-urdf", metavar="FILE", type=Path, help="Write the URDF of the xacro or the template, and stop."
         )
         add_report_options(parser)
 
@@ -60,43 +104,155 @@ class Command(BaseCommand):
             with ExitStack() as files:
                 self.stdout.write(_output(options, files), ending="")
         except ValidationError as error:
-            raise InputError(one_line(error)) from None
+            raise InputError(name_fields(one_line(error), FLAGS.get)) from None
+        except InputError as error:
+            error.message = name_fields(error.message, FLAGS.get)
+            raise
         except OSError as error:
             if error.filename is None:
                 raise
             raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from None
 
 
-def _output(options: Data, files: ExitStack) -> str:
-    path, example = options["urdf"], options["example"]
-    if bool(path) == bool(example):
+def _assignment(argument: str) -> tuple[str, str]:
+    """Splits `NAME:=VALUE`."""
+    name, sign, value = argument.partition(":=")
+    if not (name and sign):
+        raise ArgumentTypeError(f"write it as NAME:=VALUE, not '{argument}'")
+    return name, value
+
+
+@dataclass(frozen=True)
+class _Inputs:
+    """What the command line gives. `name` is the robot's, for a report."""
+
+    name: str
+    request: Json
+    urdf: bytes | None
+    log: IO[bytes] | None
+
+    def parts(self, request: Any) -> tuple[Any, IO[bytes] | None, IO[bytes] | None]:
+        """Returns a request with the log and the URDF, ready to be read from the start."""
+        if self.log:
+            self.log.seek(0)
+        return request, self.log, None if self.urdf is None else io.BytesIO(self.urdf)
+
+
+def _output(options: Options, files: ExitStack) -> str:
+    """Does what the options ask, and returns what is to be printed."""
+    example = options["example"]
+    if sum(map(bool, (options["urdf"], example, options["template"]))) != 1:
         raise InputError("Give a URDF, or try the example robot with: rvselect robot --example")
-    if example in ("urdf", "request"):
-        return EXAMPLE_URDF.read_text() if example == "urdf" else _json(example_request())
-    path = path or EXAMPLE_URDF
-    urdf = files.enter_context(path.open("rb"))
+    if options["template"]:
+        return _json(example_of_template(options["template"]))
+    if example == "urdf":
+        return EXAMPLE_URDF.read_text()
+    if example == "request":
+        return _json(example_request("pick-and-place"))
+    inputs = _read_inputs(options, files)
+    if options["write_urdf"]:
+        write_file(options["write_urdf"], _urdf_of(inputs))
+        return f"Wrote {options['write_urdf']}.\n"
     if options["inspect"]:
-        return _json(describe_urdf(urdf))
-    requests = [more for more in options["more"] if more.suffix.lower() == ".json"]
+        return _json(describe_urdf(io.BytesIO(_urdf_of(inputs))))
+    prepare_database()
+    return _select(inputs, options)
+
+
+def _read_inputs(options: Options, files: ExitStack) -> _Inputs:
+    example = options["example"]
+    paths = [options["urdf"] or EXAMPLE_URDF, *options["more"]]
+    requests = [path for path in paths if path.suffix.lower() == ".json"]
     if len(requests) > 1:
         raise InputError("Give one JSON request at most.")
-    request = _read_request(requests[0]) if requests else example_request() if example else {}
-    if options["life"] is not None:
-        request = edited(request, {"required_life_h": options["life"]})
-    logs = [files.enter_context(more.open("rb")) for more in options["more"] if more not in requests]
+    request: Json = {}
+    if requests:
+        request = _read_request(requests[0])
+    elif example:
+        request = dict(example_request() if example == "run" else example_request(example))
+    others = [path for path in paths if path not in requests]
+    has_template = isinstance(request.get("robot"), dict) and "template" in request["robot"]
+    urdf_path = None if has_template and paths[0] in requests else next(iter(others), None)
+    if urdf_path is None and not has_template:
+        raise InputError("Give a URDF too, or put a template into the request. See: rvselect robot --template scara")
+    logs = [files.enter_context(path.open("rb")) for path in others[1 if urdf_path else 0 :]]
     if not all(log.seekable() for log in logs):
         raise InputError("A LOG must be a regular file, not a pipe.")
-    prepare_database()
-    return axes_output(select_axes(request, one_file(logs), urdf, at_once=False), path.name, options)
+    urdf = _read_urdf(urdf_path, options)
+    return _Inputs((urdf_path or paths[0]).name, _with_flags(request, options), urdf, one_file(logs))
 
 
-def _read_request(path: Path) -> Data:
+def _read_urdf(path: Path | None, options: Options) -> bytes | None:
+    """Returns a URDF's bytes, and expands it first if it is xacro."""
+    content = None
+    if path:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if path.suffix.lower() == ".xacro" or is_xacro(content):
+            packages = {name: Path(folder).expanduser() for name, folder in options["package"]}
+            return expand_xacro(content, path, dict(options["xacro_arg"]), packages)
+    if options["xacro_arg"] or options["package"]:
+        raise InputError("--xacro-arg and --package are for xacro, and this robot is not given as xacro.")
+    return content
+
+
+def _read_request(path: Path) -> Json:
+    most = settings.MAX_BODY_MB * 2**20
     with path.open("rb") as file:
-        text = file.read(settings.MAX_BODY_MB * 2**20 + 1)
-    if len(text) > settings.MAX_BODY_MB * 2**20:
+        content = file.read(most + 1)
+    if len(content) > most:
         raise TooLargeError(f"{path} is larger than {settings.MAX_BODY_MB} MB. Give a long motion as a log.")
-    return as_object(load_json(text))
+    return as_object(load_json(content))
 
 
-def _json(data: Data) -> str:
+def _with_flags(request: Json, options: Options) -> Json:
+    """Returns the request with the flags' values in place of its own."""
+    if options["life"] is not None:
+        request = edited(request, {"required_life_h": options["life"]})
+    robot = request.get("robot", {})
+    if not isinstance(robot, dict) or not isinstance(robot.get("payload", {}), dict):
+        return request  # validation refuses it
+    if options["mass"] is not None:
+        robot = robot | {"mass_kg": options["mass"]}
+    if options["payload"] is not None:
+        robot = robot | {"payload": robot.get("payload", {}) | {"mass_kg": options["payload"]}}
+    return request | {"robot": robot} if robot else request
+
+
+def _urdf_of(inputs: _Inputs) -> bytes:
+    if inputs.urdf is not None:
+        return inputs.urdf
+    return template_urdf(validate_axes(inputs.request, is_robot=True)["robot"]["template"])
+
+
+def _select(inputs: _Inputs, options: Options) -> str:
+    """Selects, writes the files that the options ask for, and returns what is to be printed."""
+    result = select_axes(*inputs.parts(inputs.request), at_once=False)
+    answer: Json = dict(result.answer)
+    sections: list[Section] = []
+    if options["load_diagram"] or options["limits"] or options["joint_limits"]:
+        fixed = allowances.with_units_of(inputs.request, result.stored())
+        if options["load_diagram"]:
+            answer["load_diagram"] = allowances.load_diagram(*inputs.parts(fixed))
+            sections.append(load_diagram_section(answer["load_diagram"]))
+        if options["limits"]:
+            answer["limits"] = allowances.robot_limits(*inputs.parts(fixed))
+            sections.append(limits_section(answer["limits"]))
+        if options["joint_limits"]:
+            write_file(options["joint_limits"], allowances.joint_limits_yaml(*inputs.parts(fixed)).encode())
+    write_reports(options, lambda: _document(result.stored(), sections, details=True), inputs.name)
+    if options["json"]:
+        return _json(answer)
+    return text.render(_document(result.stored(), sections, details=False))
+
+
+def _document(result: StoredAxes, allowed: list[Section], details: bool) -> Document:
+    """Returns the result's document, with what its units allow after the order list."""
+    document = axes_document(result, details=details)
+    first = [section for section in document.sections if section.key in ("axes", "notes", "order")]
+    rest = [section for section in document.sections if section not in first]
+    return replace(document, sections=[*first, *allowed, *rest])
+
+
+def _json(data: object) -> str:
     return json.dumps(data, indent=2, ensure_ascii=False) + "\n"

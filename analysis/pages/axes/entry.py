@@ -20,12 +20,12 @@ from analysis.models import AxesDraft, AxisSet, Job, Profile, Project
 from analysis.pages import examples, forms
 from analysis.pages.axes.allowances import urdf_download
 from analysis.pages.axes.form import CARRIED, MOST_OWN, MOTIONS, MOVE_FIELDS, SOURCES, AxesForm, RobotForm
-from analysis.pages.axes.handovers import carry_over
+from analysis.pages.axes.handovers import carry_over, carry_to_new_log
 from analysis.pages.axes.joints import Json
 from analysis.pages.axes.subject import Subject, source_of
 from analysis.pages.form_inputs import Input
-from analysis.pages.selection.handovers import all_axes_request
-from analysis.pages.selection.select import posted_state
+from analysis.pages.selection.select import select_page
+from analysis.pages.selection.state import all_axes_request, posted_state
 from analysis.reports import html
 from analysis.robots import plots
 from analysis.robots.description import describe_urdf
@@ -49,11 +49,14 @@ def robot(request: HttpRequest) -> HttpResponse:
     limit_anonymous_selections(request)
     posted = request.POST
     subject = Subject.sent_with(request, posted)
+    last_log = subject.log
     log = one_file(request.FILES.getlist("file"))
     if log:
         subject.log = drafts.keep_upload(request, log, log.name)
     form = subject.posted_form(posted)
     try:
+        if log and last_log and subject.log:
+            forms.report_left_behind(request, carry_to_new_log(form, last_log, subject.log))
         _check_uploads(request, subject)
         if isinstance(form, RobotForm):
             if log:
@@ -72,6 +75,7 @@ def robot(request: HttpRequest) -> HttpResponse:
         return _page(request, subject, form)
     if address is None:
         return forms.store_form_and_sign_in(request)
+    forms.report_left_behind(request, form.unused_conditions)
     forms.report_conversions(request, [form.root])
     return forms.redirect_page(request, address)
 
@@ -82,18 +86,15 @@ def from_select(request: HttpRequest) -> HttpResponse:
     limit_anonymous_selections(request)
     state = posted_state(request)
     subject = Subject(source=None, log=state.upload)
-    data: Json = {}
     try:
+        handed = all_axes_request(state)
         if isinstance(state.file, Profile):
             subject.log = drafts.copy_to_upload(request, state.file)
-        handed = all_axes_request(state)
-        data = handed.request
-        forms.report_left_behind(request, handed.left_behind)
-        address = _select(request, subject, data)
+        address = _select(request, subject, handed.request)
     except (InputError, ValidationError) as error:
-        form = subject.form_for(data)
-        form.add_errors(error)
-        return _page(request, subject, form)
+        return select_page(request, state, error)
+    forms.report_left_behind(request, handed.left_behind)
+    forms.report_conversions(request, state.form.conditions)
     return forms.redirect_page(request, address)
 
 

@@ -9,9 +9,8 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from analysis.pages.axes.joints import Json, by_joint, cell_of, group_of, put_table, table_serializer, take_table
-from analysis.pages.form_parts import Fold, Group, make_part
-from analysis.pages.forms import Form
-from analysis.pages.selection.form import SECTIONS, catalog_choices
+from analysis.pages.form_parts import Group, make_part
+from analysis.pages.selection.conditions import ConditionsForm, catalog_choices
 from analysis.robots.records import UrdfDescription
 from analysis.robots.serializers import FITTING_FIELDS, AxesSerializer, AxisSerializer
 from analysis.selection.trace_serializer import ROBOT_FIELDS
@@ -29,7 +28,7 @@ SOURCES = {"urdf": "A URDF"} | {kind: template.label for kind, template in TEMPL
 MOTIONS = {"range": "Anything in its range", "moves": "My moves", "log": "My log"}
 
 
-class AxesForm(Form):
+class AxesForm(ConditionsForm):
     """The form for every axis of a log. Only the axes in `own` get fields of their own."""
 
     def __init__(self, own: Collection[str], initial: Json | None = None, posted: QueryDict | None = None) -> None:
@@ -38,7 +37,6 @@ class AxesForm(Form):
         self.own = list(own)
         shown = {name: value for name, value in (initial or {}).items() if name != "offset"}
         super().__init__(self.serializer(), shown, posted, self.choices())
-        self.folds = {name: Fold([self.fields[field] for field in fields]) for name, fields in SECTIONS.items()}
 
     def group(self, *path: str) -> Group:
         """Returns the group of parts at a path."""

@@ -1,4 +1,4 @@
-"""Carries what the user said of one robot over to the next: a replaced URDF, or a change to or from a template."""
+"""Carries the form's inputs over when a URDF or a log is replaced, or a template takes a URDF's place."""
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.handover import HandOver, LeftBehind
-from analysis.pages.axes.form import CARRIED, MOVE_FIELDS
+from analysis.models import Upload
+from analysis.pages.axes.form import CARRIED, MOVE_FIELDS, AxesForm
+from analysis.pages.selection.handovers import read_headings, to_new_file
+from analysis.saved import drafts
 from analysis.pages.axes.joints import Json, by_joint
 from analysis.robots.records import UrdfDescription
 from analysis.robots.serializers import AxesSerializer
@@ -57,6 +60,18 @@ def carry_over(request: Json, old: UrdfDescription, new: UrdfDescription, is_new
     handed = TO_ANOTHER_ROBOT.apply(before, leave)
     is_used = before != request
     return CarriedOver(handed.request, [*handed.left_behind, *unmoved], renamed if is_used else {})
+
+
+def carry_to_new_log(form: AxesForm, old: Upload, new: Upload) -> Sequence[LeftBehind]:
+    """Blanks those of a form's choices for the `old` log that do not hold for the `new` one, and returns them."""
+    choices = form.group("trace")
+    trace = {part.path.removeprefix("trace."): part.value() for part in choices.inputs if part.is_set}
+    with drafts.opened(old) as old_file, drafts.opened(new) as new_file:
+        assert old_file and new_file
+        handed = to_new_file(trace, read_headings(trace, old_file).digest, new_file)
+    for name in trace.keys() - handed.request.keys():
+        choices.fields[name].inputs[0].text = ""
+    return handed.left_behind
 
 
 def _renamed_joints(old: UrdfDescription, new: UrdfDescription) -> dict[str, str]:

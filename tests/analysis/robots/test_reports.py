@@ -16,9 +16,9 @@ from analysis.robots.description import describe_urdf
 from analysis.robots.document import axes_document
 from analysis.robots.service import select_axes
 from rvselect.errors import InputError
-from tests.analysis.robots.conftest import parts, upload
+from tests.analysis.robots.conftest import parts, table, upload
 from tests.analysis.robots.test_logs import PACE, TORQUE, swing_log, three_axes
-from tests.support.robots import EXAMPLES, SIX_AXIS, beam, pick_and_place
+from tests.support.robots import EXAMPLES, SIX_AXIS, beam, pick_and_place, read
 from tests.support.service import ROOT
 
 
@@ -36,22 +36,71 @@ def robot(db, monkeypatch):
 def test_the_command_prints_what_the_route_answers(robot, post):
     answer = json.loads(robot(EXAMPLES / "six-axis.urdf", EXAMPLES / "pick-and-place.json", "--json"))
     assert answer == post(pick_and_place())
-    printed = robot("--example")
+    printed = robot("--example", "pick-and-place")
     assert all(axis["recommended"] in printed for axis in answer["axes"])
 
 
-def test_a_report_names_the_axes_whose_main_bearing_has_no_load(db):
-    def notes(**request):
-        with (ROOT / "fixtures/examples/six-axis-log.csv").open("rb") as log:
-            trace = {"time_unit": "s", "speed_unit": "rad/s", "torque_unit": "Nm"}
-            return (
-                axes_document(select_axes({"trace": trace, **request}, log, None).stored()).sections[1].blocks[-1].text
-            )
+def test_the_example_runs_over_its_whole_range(robot):
+    fifth = json.loads(robot("--example", "--json"))["axes"][4]
+    assert fifth["holding"]["torque_nm"] == pytest.approx(181.87, rel=5e-3)
+    assert fifth["holding"]["holds"]
 
-    load = {"external_load": {"radial_n": 100}}
-    assert "No load on the main bearing is given" in notes()
-    assert "main bearing of axis 5, 6 is given" in notes(axes=dict.fromkeys("1234", load))
-    assert "main bearing" not in notes(**load)
+
+def test_the_command_expands_xacro_and_writes_its_urdf(robot, tmp_path):
+    files = ROOT / "tests/urdf/files"
+    duty = json.loads(robot(files / "arm.urdf.xacro", files / "cycle.json", "--json"))["axes"][1]["duty"]
+    assert (duty["mean_torque_nm"], duty["peak_torque_nm"]) == pytest.approx((79.5, 94.97), rel=1e-3)
+
+    source = tmp_path / "arm.xacro"
+    source.write_text(beam(mass="$(arg kg)").replace("<robot ", '<robot xmlns:xacro="http://ros.org/wiki/xacro" '))
+    robot(source, "--xacro-arg", "kg:=7", "--write-urdf", tmp_path / "arm.urdf")
+    assert read((tmp_path / "arm.urdf").read_bytes()).robot.links["arm"].mass_kg == 7
+
+
+def test_a_urdf_with_no_masses_is_offered_the_flag(robot, tmp_path):
+    path = tmp_path / "arm.urdf"
+    path.write_text(beam(mass=0))
+    with pytest.raises(InputError, match="--mass"):
+        robot(path)
+    answer = json.loads(robot(path, "--mass", 50, "--payload", 5, "--json"))
+    assert answer["robot"]["masses_estimated"]
+
+
+def test_a_templates_request_runs_alone_with_what_its_units_allow(robot, tmp_path):
+    request = tmp_path / "positioner.json"
+    request.write_text(robot("--template", "positioner"))
+    files = ["--joint-limits", tmp_path / "limits.yaml", "--xlsx", tmp_path / "report.xlsx"]
+    answer = json.loads(robot(request, "--load-diagram", "--limits", "--json", *files))
+
+    assert answer["load_diagram"]["given"]["max_payload_kg"] >= 250
+    assert (tmp_path / "limits.yaml").read_text() == answer["limits"]["yaml"]
+    assert {"Load diagram", "Ramps and limits"} <= set(load_workbook(tmp_path / "report.xlsx").sheetnames)
+
+
+def test_a_pass_beside_a_danger_is_never_plain(db):
+    document = axes_document(select_axes(pick_and_place(), None, upload(SIX_AXIS, "arm.urdf")).stored())
+
+    assert document.headline.tone == "doubtful"
+    assert document.section("axes").blocks[0].rows[4][-1] == "doubtful"
+    assert document.section("axis-4").blocks[0].tone == "doubtful"
+
+
+def test_every_axis_has_a_line_to_order_with_its_motor_and_ratio(db):
+    request = pick_and_place() | {"motor": {"search": {}}}
+    document = axes_document(select_axes(request, None, upload(SIX_AXIS, "arm.urdf")).stored())
+
+    assert [line.axis for line in document.order] == ["a1", "a2", "a3", "a4", "a5", "a6"]
+    assert all(line.motor and line.ratio and line.torque_limit_nm for line in document.order)
+
+
+def test_a_still_axis_shows_the_torque_that_it_holds(db):
+    time = np.arange(100) / 50
+    moving = {"a speed [rpm]": 10 * np.sin(time), "a torque [Nm]": 50 * np.cos(time)}
+    log = table(**{"time [s]": time, **moving, "b speed [rpm]": 0 * time, "b torque [Nm]": 450 + 0 * time})
+    duty = axes_document(select_axes({}, upload(log, "log.csv")).stored()).section("loads").blocks[0]
+
+    peak = [column.label for column in duty.columns].index("Peak torque")
+    assert duty.rows[1][peak] == 450
 
 
 def test_the_command_writes_one_pdf_and_one_workbook(robot, tmp_path):
@@ -80,7 +129,7 @@ def test_a_job_gives_the_routes_answer_with_progress_and_leads_on_to_a_design(po
     (design,) = KIND.follow_ups(resolved, result)
     assert (design.kind, design.input["output_torque_nm"]) == ("design", pytest.approx(1807.8, rel=2e-4))
     document = KIND.document(resolved, result)
-    assert (document.headline.tone, "No reducer passes for 'a2'" in document.headline.text) == ("fail", True)
+    assert document.headline.tone == "fail"
 
 
 def test_a_job_takes_the_parts_of_the_route(owner_api):
