@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from analysis.reports.cover import cover_findings, order_table
 from analysis.reports.document import (
@@ -16,7 +16,6 @@ from analysis.reports.document import (
     Facts,
     Note,
     OrderLine,
-    Plot,
     Section,
     Table,
     Tone,
@@ -25,7 +24,7 @@ from analysis.reports.document import (
 )
 from analysis.reports.wording import margin_cell
 from analysis.robots import input_layout, plots
-from analysis.robots.records import StoredAxes, StoredAxis
+from analysis.robots.records import Drawing, StoredAxes, StoredAxis
 from analysis.robots.serializers import AxesSerializer, AxisSerializer
 from analysis.selection import drive_layout, layout
 from analysis.selection.document import METHOD
@@ -57,9 +56,14 @@ def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool =
     notes = [finding for finding in findings if not details or finding not in own_notes]
     not_checked = layout.not_checked(*axes)
     machine = input_layout.machine_note(result)
-    picture = [robot_picture(result)] if result["robot"] else []
+    overview: list[Block] = [axes_table(result, links), Facts(_totals(result)), machine]
+    cover: list[Block] = [machine]
+    if result["robot"]:
+        pose = _hardest_pose(result)
+        overview.append(plots.robot_plot(pose.drawing, pose.caption, marked=pose.axis, height=2.4))
+        cover.append(plots.robot_sketch(pose.drawing, pose.caption))
     sections = [
-        Section("Axes", [axes_table(result, links), Facts(_totals(result)), *picture, machine], "axes"),
+        Section("Axes", overview, "axes"),
         Section("Notes", [*finding_blocks(notes), not_checked], "notes"),
         Section("Order list", order_table(order, "What to buy"), "order", folded=True),
         Section("Loads", list(_load_tables(result)), "loads", folded=True),
@@ -67,7 +71,6 @@ def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool =
     ]
     if details:
         sections += _axis_sections(result)
-    cover: list[Block] = [machine, *(replace(plot, height=1.75, key="") for plot in picture)]
     if len(axes) <= MOST_ON_COVER:
         cover.append(axes_table(result))
     cover += [*cover_findings(findings), not_checked]
@@ -119,19 +122,24 @@ def _sources(result: StoredAxes) -> list[str]:
 def order_lines(result: StoredAxes) -> list[OrderLine]:
     """Returns what to buy for each axis that has a unit."""
     units = {axis["name"]: leading_candidate(axis) for axis in result["axes"] if axis["recommended"]}
-    return [replace(drive_layout.order_line(unit), axis=name) for name, unit in units.items() if unit]
+    return [drive_layout.order_line(unit, name) for name, unit in units.items() if unit]
 
 
-def robot_picture(result: StoredAxes) -> Plot:
-    """Returns the robot in the pose that it cannot hold, or else in the one that is hardest to hold."""
+class _Pose(NamedTuple):
+    drawing: Drawing
+    caption: str
+    axis: str
+
+
+def _hardest_pose(result: StoredAxes) -> _Pose:
+    """Returns the pose that the robot cannot hold, or else the one that takes the most torque to hold."""
     holding = [axis for axis in result["axes"] if "holding_drawing" in axis]
-    if not holding:
+    if not holding:  # version 0.1.0 did not work holding out
         axis = max(result["axes"], key=lambda one: one["duty"]["peak_torque_nm"])
-        return plots.robot_plot(axis["drawing"], f"The robot, in the pose that loads {axis['name']} most")
+        return _Pose(axis["drawing"], f"The pose that loads {axis['name']} most", axis["name"])
     axis = max(holding, key=lambda one: (one["holding"]["holds"] is False, one["holding"]["torque_nm"]))
     relation = "cannot hold" if axis["holding"]["holds"] is False else "finds hardest to hold"
-    caption = f"The robot, in the pose that {axis['name']} {relation}"
-    return plots.robot_plot(axis["holding_drawing"], caption, marked=axis["name"], height=2.4)
+    return _Pose(axis["holding_drawing"], f"The pose that {axis['name']} {relation}", axis["name"])
 
 
 def axes_table(result: StoredAxes, links: Sequence[str] = ()) -> Table:
@@ -316,6 +324,9 @@ def _axis_section(result: StoredAxes, number: int, is_plotted: bool) -> Section:
     blocks += _holding_facts(axis)
     if unit:
         blocks += [layout.candidate_facts(unit), Checks(layout.worded_checks(unit))]
+        ratios = drive_layout.ratio_table(unit)
+        if ratios:
+            blocks.append(ratios)
     others = [one for one in axis["candidates"] if one["verdict"] == "pass" and one["model"] != axis["recommended"]]
     if others:
         table = _table(f"Other units that pass for axis {axis['name']}", [_unit_cells(other) for other in others])

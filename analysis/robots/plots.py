@@ -44,6 +44,20 @@ def robot_plot(drawing: Drawing, caption: str, marked: str = "", height: float =
     return Plot(caption, draw, height=height, key="robot")
 
 
+def robot_sketch(drawing: Drawing, caption: str) -> Plot:
+    """Returns a small stick figure from the side, to stand beside the machine's description."""
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        points = _upright(drawing)
+        labelled = list(drawing["joints"]) if len(drawing["joints"]) <= MOST_LABELS else []
+        _draw_sticks(axes, drawing, points.out, points.up, labelled, marked="")
+        axes.locator_params(nbins=3)
+        axes.set(xlabel="Reach (mm)")
+
+    return Plot(caption, draw, width=2.7, height=1.5)
+
+
 def axis_plot(axis: StoredAxis, key: str) -> Plot:
     """Returns an axis's torque against its speed, inside its unit's limits, beside the poses that load it most."""
     unit = leading_candidate(axis)
