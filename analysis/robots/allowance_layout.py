@@ -26,7 +26,10 @@ def load_diagram_section(diagram: LoadDiagram) -> Section:
     rows: list[list[Cell]] = [
         [across, *masses[row * width : (row + 1) * width]] for row, across in enumerate(diagram["across_mm"])
     ]
-    columns = [Column("From the axis", "mm"), *(Column(f"{figure(along)} mm along", "kg") for along in diagram["along_mm"])]
+    columns = [
+        Column("From the axis", "mm"),
+        *(Column(f"{figure(along)} mm along", "kg") for along in diagram["along_mm"]),
+    ]
     blocks.append(Table("Largest payload", columns, rows, len(rows)))
     blocks.append(Note(f"By the peak checks over the whole range, and not by life. The units: {_units(diagram)}."))
     return Section("Load diagram", blocks, "load-diagram")

@@ -44,10 +44,11 @@ ROBOT_METHOD = (
 )
 
 
-def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool = True) -> Document:
+def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool = True, log_name: str = "") -> Document:
     """Returns the report on all axes.
 
     `links` gives each axis's row an address on a page. Without `details`, the axes have no sections of their own.
+    `log_name` is the name that the user knows the log by.
     """
     axes = result["axes"]
     order = order_lines(result)
@@ -55,7 +56,7 @@ def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool =
     own_notes = in_words([finding for finding in _axis_findings(result) if finding["level"] == "note"])
     notes = [finding for finding in findings if not details or finding not in own_notes]
     not_checked = layout.not_checked(*axes)
-    machine = input_layout.machine_note(result)
+    machine = input_layout.machine_note(result, log_name)
     overview: list[Block] = [axes_table(result, links), Facts(_totals(result)), machine]
     cover: list[Block] = [machine]
     if result["robot"]:
@@ -144,7 +145,9 @@ def _hardest_pose(result: StoredAxes) -> _Pose:
 
 def axes_table(result: StoredAxes, links: Sequence[str] = ()) -> Table:
     """Returns a row for each axis. One that nothing passes for shows its closest unit."""
-    has_shared_danger = any(finding["level"] == "danger" and not _is_of_an_axis(finding, result) for finding in result["findings"])
+    has_shared_danger = any(
+        finding["level"] == "danger" and not _is_of_an_axis(finding, result) for finding in result["findings"]
+    )
     rows = []
     for axis in result["axes"]:
         unit = leading_candidate(axis)
@@ -350,4 +353,6 @@ def _holding_facts(axis: StoredAxis) -> list[Block]:
     }
     value, unit = figures[load]
     pose = ", ".join(str(round(position)) for position in holding["poses"][load]["position_deg"])
-    return [Facts([Fact(f"Holding {plots.LOAD_NAMES[load]}", _without_dust(value), unit, f"with the joints at {pose}")])]
+    return [
+        Facts([Fact(f"Holding {plots.LOAD_NAMES[load]}", _without_dust(value), unit, f"with the joints at {pose}")])
+    ]

@@ -24,7 +24,7 @@ MOTIONS = {"moves": "the given moves", "generic": "a generic test cycle", "log":
 UNITS = {"deg": "°", "mm": "mm"}
 
 
-def machine_note(result: StoredAxes) -> Note:
+def machine_note(result: StoredAxes, log_name: str) -> Note:
     """Returns the machine, its load and its work in a few sentences."""
     axes = result["axes"]
     count = "one axis" if len(axes) == 1 else f"{len(axes)} axes"
@@ -35,7 +35,7 @@ def machine_note(result: StoredAxes) -> Note:
         logged = next((axis for axis in axes if axis["trace"]), None)
         if logged is None or logged["trace"] is None:
             return Note(f"A machine with {count}, from a log. {life}")
-        source = f"the log {layout.file_name(logged)}" if layout.file_name(logged) else "a log"
+        source = f"the log {log_name}" if log_name else "a log"
         return Note(f"A machine with {count}, from {source}: {layout.window_text(logged['trace'])}. {life}")
     given = result["request"].get("robot", {})
     template = given.get("template")
@@ -46,7 +46,7 @@ def machine_note(result: StoredAxes) -> Note:
     if robot.get("masses_estimated"):
         mass += ", from which its links' masses are estimated"
     sentences = [f"{name} has {count} and weighs {mass}.", f"Its base is taken as fixed, {_mounting(given)}."]
-    return Note(" ".join([*sentences, _load_sentence(given), _work_sentence(robot), life]))
+    return Note(" ".join([*sentences, _load_sentence(given), _work_sentence(robot, log_name), life]))
 
 
 def _mounting(given: RobotRequest) -> str:
@@ -65,9 +65,10 @@ def _load_sentence(given: RobotRequest) -> str:
     return f"It carries {' and '.join(loads)}." if loads else "It carries no tool and no payload."
 
 
-def _work_sentence(robot: RobotAnswer) -> str:
+def _work_sentence(robot: RobotAnswer, log_name: str) -> str:
     motion = robot["motion"]
-    cycle = f"{MOTIONS[motion['source']]} ({figure(motion.get('cycle_s'))} s)"
+    source = f"the log {log_name}" if log_name else MOTIONS[motion["source"]]
+    cycle = f"{source} ({figure(motion.get('cycle_s'))} s)"
     envelope = robot.get("envelope")
     if not envelope:
         return f"It is sized for {cycle} only, and not for its whole range."
@@ -167,12 +168,11 @@ def _move_table(robot: RobotAnswer, has_payload: bool) -> Table:
 
 
 def _log_facts(motion: Mapping[str, Any]) -> Iterator[Facts]:
-    """Yields the file and the columns that a robot's positions were read from."""
+    """Yields the columns and the window that a robot's positions were read from."""
     columns = motion.get("columns") or motion.get("log_names") or {}
-    facts = [Fact("File", ", ".join(motion["files"]))] if motion.get("files") else []
-    facts += [Fact(f"Position of {joint}", str(heading)) for joint, heading in columns.items()]
+    facts = [Fact(f"Position of {joint}", str(heading)) for joint, heading in columns.items()]
     if facts:
-        yield Facts(facts, "From the log")
+        yield Facts([*facts, Fact("Window", layout.window_text(dict(motion)))], "From the log")
 
 
 def own_input_blocks(own: AxisRequest) -> Iterator[Block]:
@@ -192,7 +192,9 @@ def own_input_blocks(own: AxisRequest) -> Iterator[Block]:
     if own.get("counterbalance"):
         rows = [[row["angle_deg"], row["torque_nm"]] for row in own["counterbalance"]]
         yield Table("Counterbalance", [Column("Angle", "°", 6), Column("Torque", "N·m", 6)], rows)
-    others = {name: value for name, value in own.items() if value is not None and name not in (*FITTING_FIELDS, "model")}
+    others = {
+        name: value for name, value in own.items() if value is not None and name not in (*FITTING_FIELDS, "model")
+    }
     if others:
         yield from layout.input_blocks(others)
 

@@ -13,6 +13,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand
 from rest_framework.exceptions import ValidationError
 
+from analysis.management.trace_options import add_trace_options, error_with_flags, with_trace_flags
 from analysis.reports import text
 from analysis.reports.command import add_report_options, write_file, write_reports
 from analysis.reports.document import Document, Section
@@ -20,14 +21,12 @@ from analysis.robots import allowances
 from analysis.robots.allowance_layout import limits_section, load_diagram_section
 from analysis.robots.description import describe_urdf
 from analysis.robots.document import axes_document
-from analysis.robots.records import StoredAxes
 from analysis.robots.serializers import validate_axes
 from analysis.robots.service import EXAMPLE_URDF, EXAMPLES, example_request, select_axes
 from analysis.robots.templates import example_of_template, template_urdf
 from analysis.selection.profiles import edited
-from rvselect.api.errors import one_line
 from rvselect.api.parsers import load_json
-from rvselect.api.uploads import as_object, one_file
+from rvselect.api.uploads import as_object, log_files, one_file
 from rvselect.database import prepare_database
 from rvselect.errors import InputError, TooLargeError, name_fields
 from rvselect.urdf.markup import MOST_BYTES
@@ -39,6 +38,11 @@ Json = dict[str, Any]
 
 FLAGS = {"robot.mass_kg": "--mass", "required_life_h": "--life"}
 """The request's fields that have a flag of their own."""
+NOT_FOR_POSITIONS = (
+    *("axis", "motor_ratio", "motor_efficiency", "constant_speed_rpm", "joint_kind", "duration", "peak_speed"),
+    *("position_kind", "repeats", "radial", "axial", "moment"),
+)
+"""The fields of `trace` that mean nothing for a log of a robot's positions."""
 EPILOG = """Examples:
   rvselect robot --example
   rvselect robot arm.urdf --mass 250 --payload 20 --pdf arm.pdf
@@ -70,7 +74,9 @@ class Command(BaseCommand):
         )
         parser.add_argument("--life", metavar="HOURS", type=float, help="Require this life, in place of the request's.")
         parser.add_argument("--mass", metavar="KG", type=float, help="Estimate the links' masses from this total.")
-        parser.add_argument("--payload", metavar="KG", type=float, help="Carry this payload, in place of the request's.")
+        parser.add_argument(
+            "--payload", metavar="KG", type=float, help="Carry this payload, in place of the request's."
+        )
         parser.add_argument("--json", action="store_true", help="Print the answer as the API gives it.")
         parser.add_argument(
             "--inspect", action="store_true", help="Print the URDF's joints, masses and a test cycle, as JSON."
@@ -97,17 +103,15 @@ class Command(BaseCommand):
         files.add_argument(
             "--write-urdf", metavar="FILE", type=Path, help="Write the URDF of the xacro or the template, and stop."
         )
+        add_trace_options(parser, leave_out=NOT_FOR_POSITIONS)
         add_report_options(parser)
 
     def handle(self, *arguments: Any, **options: Any) -> None:
         try:
             with ExitStack() as files:
                 self.stdout.write(_output(options, files), ending="")
-        except ValidationError as error:
-            raise InputError(name_fields(one_line(error), FLAGS.get)) from None
-        except InputError as error:
-            error.message = name_fields(error.message, FLAGS.get)
-            raise
+        except (InputError, ValidationError) as error:
+            raise InputError(name_fields(error_with_flags(error), FLAGS.get)) from None
         except OSError as error:
             if error.filename is None:
                 raise
@@ -175,7 +179,7 @@ def _read_inputs(options: Options, files: ExitStack) -> _Inputs:
     urdf_path = None if has_template and paths[0] in requests else next(iter(others), None)
     if urdf_path is None and not has_template:
         raise InputError("Give a URDF too, or put a template into the request. See: rvselect robot --template scara")
-    logs = [files.enter_context(path.open("rb")) for path in others[1 if urdf_path else 0 :]]
+    logs = [files.enter_context(path.open("rb")) for path in log_files(others[1:] if urdf_path else others)]
     if not all(log.seekable() for log in logs):
         raise InputError("A LOG must be a regular file, not a pipe.")
     urdf = _read_urdf(urdf_path, options)
@@ -207,6 +211,7 @@ def _read_request(path: Path) -> Json:
 
 def _with_flags(request: Json, options: Options) -> Json:
     """Returns the request with the flags' values in place of its own."""
+    request = with_trace_flags(request, options)
     if options["life"] is not None:
         request = edited(request, {"required_life_h": options["life"]})
     robot = request.get("robot", {})
@@ -240,15 +245,17 @@ def _select(inputs: _Inputs, options: Options) -> str:
             sections.append(limits_section(answer["limits"]))
         if options["joint_limits"]:
             write_file(options["joint_limits"], allowances.joint_limits_yaml(*inputs.parts(fixed)).encode())
-    write_reports(options, lambda: _document(result.stored(), sections, details=True), inputs.name)
+    log_name = Path(inputs.log.name).name if inputs.log else ""
+    write_reports(
+        options, lambda: _with_sections(axes_document(result.stored(), log_name=log_name), sections), inputs.name
+    )
     if options["json"]:
         return _json(answer)
-    return text.render(_document(result.stored(), sections, details=False))
+    return text.render(_with_sections(axes_document(result.stored(), details=False, log_name=log_name), sections))
 
 
-def _document(result: StoredAxes, allowed: list[Section], details: bool) -> Document:
-    """Returns the result's document, with what its units allow after the order list."""
-    document = axes_document(result, details=details)
+def _with_sections(document: Document, allowed: list[Section]) -> Document:
+    """Returns a result's document, with what its units allow after the order list."""
     first = [section for section in document.sections if section.key in ("axes", "notes", "order")]
     rest = [section for section in document.sections if section not in first]
     return replace(document, sections=[*first, *allowed, *rest])

@@ -26,6 +26,7 @@ from analysis.robots.document import axes_document
 from analysis.robots.serializers import AxesSerializer
 from analysis.robots.templates import TemplateRequest, template_urdf
 from analysis.saved import axis_sets
+from analysis.saved.standing import standing_of
 from rvselect import __version__
 from rvselect.api.throttles import limit_anonymous_selections
 from rvselect.errors import InputError
@@ -76,7 +77,9 @@ def _download(request: HttpRequest, holder: Holder, name: str) -> HttpResponse:
         return urdf_download(template)
     if name == "joint_limits.yaml":
         with _inputs(holder) as inputs:
-            return attachment(allowances.joint_limits_yaml(*inputs).encode(), "application/yaml", "joint_limits", "yaml")
+            return attachment(
+                allowances.joint_limits_yaml(*inputs).encode(), "application/yaml", "joint_limits", "yaml"
+            )
     if name in ("data-sheet.pdf", "data-sheet.xlsx"):
         return _data_sheet(request, holder, name.rpartition(".")[2])
     raise Http404
@@ -90,7 +93,10 @@ def _data_sheet(request: HttpRequest, holder: Holder, extension: str) -> HttpRes
             sections.append(make(inputs))
     document = replace(axes_document(holder.result, details=False), title="What a robot's units allow")
     document = replace(document, sections=[*sections, *document.sections])
-    subject = holder.result["robot"]["name"] if isinstance(holder, AxesDraft) else str(holder)
+    subject = holder.result["robot"]["name"]
+    if not isinstance(holder, AxesDraft):
+        subject = str(holder)
+        document = standing_of(holder).applied_to(document)
     imprint = Imprint(subject or "Robot", request.user.get_username(), timezone.localtime(), __version__)
     return report(document, imprint, f"data-sheet-{subject}", extension)
 

@@ -239,7 +239,7 @@ def _example_inputs(form: RobotForm) -> list[Input]:
 
 
 def _examples_beside_own_values(form: RobotForm) -> list[LeftBehind]:
-    """Returns the example's values in a tool or payload that the user has edited, since they may have relied on them."""
+    """Returns the example's values in a tool or payload that the user edited, and may have relied on."""
     groups = [form.group("robot", name) for name in CARRIED]
     parts = [part for group in groups if examples.has_own(group) for part in group.inputs if part.from_example]
     return [LeftBehind(part.path, form.title(part), "That was the example's value.") for part in parts]
@@ -277,7 +277,9 @@ def _run(request: HttpRequest, subject: Subject, form: AxesForm) -> str | None:
 def _select(request: HttpRequest, subject: Subject, data: Json) -> str:
     with subject.files() as files:
         result = select_axes(data, files.file, files.urdf).stored()
-    draft = drafts.make_axes_draft(request, data, result, subject.used_urdf, subject.log, subject.saved, subject.opened_as)
+    draft = drafts.make_axes_draft(
+        request, data, result, subject.used_urdf, subject.log, subject.saved, subject.opened_as
+    )
     return reverse("axes-draft", args=[draft.pk])
 
 

@@ -129,7 +129,10 @@ class RobotForm(AxesForm):
             _remove(robot["envelope"], "moving_share")
             if not self.over_whole_range:
                 del robot["envelope"]
-        if "link_masses_kg" in robot.get("template", {}) and self.group("robot").fields["mass_kg"].inputs[0].from_example:
+        if (
+            "link_masses_kg" in robot.get("template", {})
+            and self.group("robot").fields["mass_kg"].inputs[0].from_example
+        ):
             del robot["mass_kg"]
         return data
 

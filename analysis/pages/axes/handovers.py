@@ -8,11 +8,11 @@ from typing import Any
 from analysis.handover import HandOver, LeftBehind
 from analysis.models import Upload
 from analysis.pages.axes.form import CARRIED, MOVE_FIELDS, AxesForm
-from analysis.pages.selection.handovers import read_headings, to_new_file
-from analysis.saved import drafts
 from analysis.pages.axes.joints import Json, by_joint
+from analysis.pages.selection.handovers import read_headings, to_new_file
 from analysis.robots.records import UrdfDescription
 from analysis.robots.serializers import AxesSerializer
+from analysis.saved import drafts
 
 BY_JOINT = ("range_deg", "speed_deg_s", "ramp_s")
 """The fields of `robot.envelope` that may be objects by joint name."""
@@ -67,7 +67,8 @@ def carry_to_new_log(form: AxesForm, old: Upload, new: Upload) -> Sequence[LeftB
     choices = form.group("trace")
     trace = {part.path.removeprefix("trace."): part.value() for part in choices.inputs if part.is_set}
     with drafts.opened(old) as old_file, drafts.opened(new) as new_file:
-        assert old_file and new_file
+        assert old_file is not None
+        assert new_file is not None
         handed = to_new_file(trace, read_headings(trace, old_file).digest, new_file)
     for name in trace.keys() - handed.request.keys():
         choices.fields[name].inputs[0].text = ""
@@ -99,7 +100,7 @@ def _gone_joints(old: UrdfDescription, new: UrdfDescription, renamed: Mapping[st
 
 
 def _missing_links(given: Json, new: UrdfDescription) -> dict[str, str]:
-    """Returns the paths of the links that hold the tool or the payload and that the new robot lacks, with the reason."""
+    """Returns the path of the tool's or the payload's link, with the reason, where the new robot lacks it."""
     links = {link["name"] for link in new["links"] if link["moves"]}
     reason = f"The new robot has no such link, so '{new['tool_link']}' is used. Check the centre of mass in its frame."
     held = [name for name in CARRIED if "link" in given.get(name, {})]

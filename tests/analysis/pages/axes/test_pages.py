@@ -140,7 +140,9 @@ def test_a_urdf_with_no_masses_asks_for_the_total(client):
 
 
 def test_a_first_urdf_keeps_what_was_typed_and_nothing_of_the_example(client):
-    page = send(client, client.get("/robot/"), {"robot.payload.mass_kg": "44 lb"}, urdf=urdf_file(), max_tilt_arcmin="2")
+    page = send(
+        client, client.get("/robot/"), {"robot.payload.mass_kg": "44 lb"}, urdf=urdf_file(), max_tilt_arcmin="2"
+    )
     assert fields_of(page)["robot.payload.mass_kg"] == "44 lb"
     assert "Payload, Centre of mass" in told(page)
 
@@ -161,7 +163,7 @@ def saved_arm(client, owner):
     page = send(client, client.get("/robot/"), own="a3", look="1")
     typed = {"axes.a3.flange_offset_mm": "-80", "urdf_joints.a3.speed": "120", "urdf_joints.a3.model": "RV-160N"}
     client.post(send(client, page, typed, motion="moves", own="a3")["Location"] + "save/", {"name": "Arm"})
-    return AxisSet.objects.get()
+    return AxisSet.objects.current().get()
 
 
 def test_a_replaced_urdf_with_a_renamed_joint_keeps_every_input(client, saved_arm):
@@ -204,7 +206,9 @@ def test_a_replaced_log_keeps_its_choices_but_not_its_window(client):
 
 def test_a_look_shows_the_form_again_as_it_was(client):
     page = send(client, client.get("/robot/"), {"robot.payload.mass_kg": "400 lb"}, urdf=urdf_file())
-    assert fields_of(send(client, page, look="1")) | {"csrfmiddlewaretoken": ""} == fields_of(page) | {"csrfmiddlewaretoken": ""}
+    assert fields_of(send(client, page, look="1")) | {"csrfmiddlewaretoken": ""} == fields_of(page) | {
+        "csrfmiddlewaretoken": ""
+    }
     assert not AxesDraft.objects.exists()
 
 
@@ -299,7 +303,9 @@ def test_the_chosen_torque_column_goes_on_to_every_axis(client):
         page = client.post("/", {"way": "trace", "file": file})
     chosen = UNITS | {"speed_unit": "rpm", "axis": "J1", "torque": "J1_trq_cmd"}
 
-    client.post("/axes/from-select/", fields_of(page, "select-form") | {f"trace.{name}": chosen[name] for name in chosen})
+    client.post(
+        "/axes/from-select/", fields_of(page, "select-form") | {f"trace.{name}": chosen[name] for name in chosen}
+    )
 
     assert torques(latest().result, "mean") == pytest.approx([193.1, 193.1 / 2], rel=1e-3)
 
