@@ -215,7 +215,7 @@ def _with_another_robot(request: HttpRequest, old: Subject, form: RobotForm) -> 
     forms.report_left_behind(request, [*carried.left_behind, *_examples_beside_own_values(form)])
     if carried.renamed:
         pairs = ", ".join(f"'{was}' is now '{now}'" for was, now in carried.renamed.items())
-        messages.info(request, f"By the order of the joints, {pairs}. What you gave for each has gone along.")
+        messages.info(request, f"By their places in the robot, {pairs}. Your inputs have gone along: check them.")
     return new, next_form
 
 

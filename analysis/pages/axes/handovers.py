@@ -33,7 +33,7 @@ class CarriedOver:
     request: Json
     left_behind: Sequence[LeftBehind]
     renamed: Mapping[str, str]
-    """The new name of each joint that has kept its place under another name."""
+    """The new name of each joint or link that has kept its place under another name."""
 
 
 def carry_over(request: Json, old: UrdfDescription, new: UrdfDescription, is_new_file: bool) -> CarriedOver:
@@ -44,6 +44,8 @@ def carry_over(request: Json, old: UrdfDescription, new: UrdfDescription, is_new
     for holder, field in [(before, "axes"), *((given.get("envelope", {}), field) for field in BY_JOINT)]:
         if isinstance(holder.get(field), dict):
             holder[field] = {renamed.get(name, name): value for name, value in holder[field].items()}
+
+    renamed_links = _rename_links(given, old, new)
 
     gone = _gone_joints(old, new, renamed)
     leave = {f"axes.{name}": NO_SUCH_JOINT for name in gone}
@@ -58,8 +60,8 @@ def carry_over(request: Json, old: UrdfDescription, new: UrdfDescription, is_new
         unmoved = _rename_in_moves(given, old, renamed, gone)
 
     handed = TO_ANOTHER_ROBOT.apply(before, leave)
-    is_used = before != request
-    return CarriedOver(handed.request, [*handed.left_behind, *unmoved], renamed if is_used else {})
+    told = renamed | renamed_links if before != request else {}
+    return CarriedOver(handed.request, [*handed.left_behind, *unmoved], told)
 
 
 def carry_to_new_log(form: AxesForm, old: Upload, new: Upload) -> Sequence[LeftBehind]:
@@ -90,6 +92,22 @@ def _renamed_joints(old: UrdfDescription, new: UrdfDescription) -> dict[str, str
         for was, now in pairs
         if was["name"] not in new_names and now["name"] not in old_names and was["is_axis"] == now["is_axis"]
     }
+
+
+def _rename_links(given: Json, old: UrdfDescription, new: UrdfDescription) -> dict[str, str]:
+    """Moves the tool and the payload to a link that has kept its place under another name, and returns its names."""
+    old_names = [link["name"] for link in old["links"]]
+    new_names = [link["name"] for link in new["links"]]
+    if len(old_names) != len(new_names):
+        return {}
+    pairs = zip(old_names, new_names, strict=True)
+    changed = {was: now for was, now in pairs if was not in new_names and now not in old_names}
+    used = {}
+    for held in (given.get(name, {}) for name in CARRIED):
+        if held.get("link") in changed:
+            used[held["link"]] = changed[held["link"]]
+            held["link"] = changed[held["link"]]
+    return used
 
 
 def _gone_joints(old: UrdfDescription, new: UrdfDescription, renamed: Mapping[str, str]) -> list[str]:

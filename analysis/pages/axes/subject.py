@@ -86,6 +86,7 @@ class Subject:
         if not self.is_example:
             return {}
         example: Json = deepcopy(dict(example_request()))
+        example["robot"]["envelope"] = {}
         cycle = example_request("pick-and-place")["robot"]
         example["robot"] |= {name: value for name, value in cycle.items() if name in MOVE_FIELDS}
         return example

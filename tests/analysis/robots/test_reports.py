@@ -74,7 +74,8 @@ def test_a_templates_request_runs_alone_with_what_its_units_allow(robot, tmp_pat
 
     assert answer["load_diagram"]["given"]["max_payload_kg"] >= 250
     assert (tmp_path / "limits.yaml").read_text() == answer["limits"]["yaml"]
-    assert {"Load diagram", "Ramps and limits"} <= set(load_workbook(tmp_path / "report.xlsx").sheetnames)
+    cells = {cell for sheet in load_workbook(tmp_path / "report.xlsx") for row in sheet.values for cell in row}
+    assert {"From the axis (mm)", "Quickest ramp (s)"} <= cells
 
 
 def test_a_pass_beside_a_danger_is_never_plain(db):

@@ -14,7 +14,7 @@ from rvselect.urdf.templates import TEMPLATES
 from tests.support.handover import assert_complete
 from tests.support.jobs import messages  # noqa: F401
 from tests.support.pages import form_values
-from tests.support.robots import SIX_AXIS, beam, read
+from tests.support.robots import SIX_AXIS, beam, joint, link, read
 from tests.support.service import ROOT
 
 pytestmark = pytest.mark.django_db
@@ -166,23 +166,27 @@ def saved_arm(client, owner):
     return AxisSet.objects.current().get()
 
 
-def test_a_replaced_urdf_with_a_renamed_joint_keeps_every_input(client, saved_arm):
+def test_a_replaced_urdf_with_a_renamed_joint_and_link_keeps_every_input(client, saved_arm):
+    def renamed(text):
+        return text.replace('"a3"', '"elbow_joint"').replace('"tool0"', '"tcp"')
+
     page = client.get(f"/robot/?saved={saved_arm.pk}")
-    page = send(client, page, urdf=urdf_file(SIX_AXIS.replace('"a3"', '"elbow_joint"')))
+    page = send(client, page, urdf=urdf_file(renamed(SIX_AXIS)))
     assert "'a3' is now 'elbow_joint'" in told(page)
 
     send(client, page)
-    assert latest().request == json.loads(json.dumps(saved_arm.request).replace('"a3"', '"elbow_joint"'))
+    assert latest().request == json.loads(renamed(json.dumps(saved_arm.request)))
 
 
 def test_a_replaced_urdf_that_lacks_a_joint_or_a_link_says_what_is_left_behind(client, saved_arm):
     fewer = SIX_AXIS.replace('"a3" type="revolute"', '"a3" type="fixed"').replace('"tool0"', '"tcp"')
+    fewer = fewer.replace("</robot>", link("camera") + joint("mount", "base", "camera", "fixed") + "</robot>")
     page = send(client, client.get(f"/robot/?saved={saved_arm.pk}"), urdf=urdf_file(fewer))
     assert all(words in told(page) for words in ("Axes, a3", "Moves, a3", "Payload, Link"))
 
     send(client, page)
     robot = latest().request["robot"]
-    assert (robot["payload"]["mass_kg"], robot["payload"]["link"]) == (35, "tcp")
+    assert (robot["payload"]["mass_kg"], robot["payload"]["link"]) == (35, "flange")
     assert robot["moves"][1]["to_deg"] == {"a1": 60, "a2": 25, "a4": 70, "a5": 60, "a6": 120}
 
 
