@@ -58,7 +58,8 @@ function fill(button) {
     const control = named[named.length - 1] ?? button.form.appendChild(hiddenInput(name, ""));
     if (control.options && ![...control.options].some((option) => option.value === value)) control.add(new Option(value));
     enter(control, value);
-    if (value) unfold(control);
+    // The File tab brings a field that is set into sight by itself.
+    if (value && !control.closest("#file-step")) unfold(control);
   }
 }
 
