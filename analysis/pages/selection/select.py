@@ -26,7 +26,7 @@ from analysis.pages.forms import (
 from analysis.pages.log_reading import pending_reading
 from analysis.pages.selection.file_step import FileStep, file_step
 from analysis.pages.selection.form import MOTOR_SIDE, WAYS, SelectForm, select_serializer
-from analysis.pages.selection.handovers import to_new_file
+from analysis.pages.selection.handovers import read_headings, to_new_file
 from analysis.pages.selection.mix import with_product_change
 from analysis.pages.selection.pasted import pasted_segments
 from analysis.pages.selection.state import EXAMPLES, FormState, opened_state, posted_state, state_from
@@ -194,8 +194,11 @@ def _carry_to_new_file(state: FormState, file: IO[bytes]) -> None:
         part = form.trace_parts[item.path]
         assert isinstance(part, Input)
         part.text = ""
-    if carried := _carried_in_words(form):
+    carried = _carried_in_words(form)
+    if carried and read_headings(said, file).digest == state.headings_digest:
         state.notices.append(("info", f"Read as the last file was. {carried}."))
+    elif carried:
+        state.notices.append(("warning", f"Check that this holds for the new file too. {carried}."))
     state.notices += [("warning", f"Not carried over: {line}") for line in describe(handed.left_behind)]
 
 
