@@ -97,3 +97,45 @@ def random_tree(seed, joints=9, kinds=("revolute", "revolute", "prismatic", "fix
         parts += [link(f"l{k}", random.uniform(0.5, 20), *shape)]
         parts += [joint(f"j{k}", f"l{parent}", f"l{k}", kind, *place, axis, mimic)]
     return urdf(*random.permutation(parts))
+
+
+CASES = Path(__file__).parents[1] / "analysis" / "robots" / "cases"
+CARRIED = [("tool0", 15, (0, 0, 0.09), (0, 0, 0), False), ("tool0", 35, (0.04, 0, 0.22), (0.6, 0.6, 0.8), True)]
+
+# From Pinocchio with L-BFGS-B, for the example over its whole range with ramps of 0.5 s: T, M, Fa and Fr by axis.
+HOLDING = [
+    (0, 2455.4, 988.09, 181.94, 181.87, 13.73),
+    (2885.1, 228.18, 357.04, 785.52, 187.71, 102.11),
+    (3378.4, 0, 0, 858.08, 593.30, 505.04),
+    (0, 2054.5, 1387.6, 858.08, 593.30, 505.04),
+]
+PEAK = [
+    (2866.3, 4675.2, 2328.6, 433.17, 511.90, 41.22),
+    (5765.8, 2766.3, 1580.8, 1957.3, 514.87, 291.02),
+    (5334.4, 1758.5, 1447.4, 2228.6, 1506.6, 1446.6),
+    (2821.8, 4086.6, 3221.7, 2126.1, 1705.5, 1419.7),
+]
+ONE_JOINT_STOP = [(5732.6, 6895.1, 3378.4, 607.19, 697.57, 57.68), (8211.3, 5348.1, 2816.3, 2804.4, 723.05, 397.44)]
+TOUR_TORQUE = (887, 2123, 912, 130, 185, 15.5)
+TOUR_RPM = (11.7, 7.11, 9.73, 11.7, 8.14, 11.6)
+
+
+def over_whole_range(**robot):
+    request = json.loads((EXAMPLES / "whole-range.json").read_text())
+    request["robot"] |= robot
+    return request
+
+
+def carrying(robot, carried=CARRIED):
+    for name, mass, centre, inertia, is_payload in carried:
+        robot = robot.carrying(name, mass, centre, inertia, payload=is_payload)
+    return robot
+
+
+def chain(joints):
+    """A serial arm of short links, whose axes take turns."""
+    parts = [link("l0")]
+    for k in range(1, joints + 1):
+        parts.append(link(f"l{k}", 2 + (joints - k) / 10, (0.03, 0.01, 0), (0.002, 0.003, 0.004)))
+        parts.append(joint(f"j{k}", f"l{k - 1}", f"l{k}", xyz=(0.06, 0, 0), axis=np.eye(3)[2 - (k - 1) % 3]))
+    return urdf(*parts)
