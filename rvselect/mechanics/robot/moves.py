@@ -48,9 +48,13 @@ class Motion:
             self, time_s=factor * self.time_s, speed=self.speed / factor, acceleration=self.acceleration / factor**2
         )
 
+    def stretch(self, part: slice) -> tuple[Array, Array, Array, Array]:
+        """Returns some of the samples' position, speed and acceleration as [joint, sample], and `loaded` as 0 or 1."""
+        return self.position[part].T, self.speed[part].T, self.acceleration[part].T, self.loaded[part].astype(float)
+
     def states(self, part: slice = slice(None)) -> States:
         """Returns some of the samples as the algorithms take them."""
-        return States(self.position[part].T, self.speed[part].T, self.acceleration[part].T, 1.0 * self.loaded[part])
+        return States(*self.stretch(part))
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,7 @@ def contradicts(position: Array, speed: Array, step_s: float) -> bool:
 
 
 def _weights(reach: int, order: int) -> Array:
-    """Returns the weights of the first or second differences within a window, in the fitted parabola's slope or curvature."""
+    """Returns the weights of a window's first or second differences in the fitted parabola's slope or curvature."""
     if order == 1:
         weights = (reach + 0.5) ** 2 - (np.arange(-reach, reach) + 0.5) ** 2
     else:
