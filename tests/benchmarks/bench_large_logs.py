@@ -1,6 +1,7 @@
 """A 190 MB log on a real server: the CPU time of each step on the pages, and the memory while three arrive."""
 
 import json
+import os
 import re
 import tempfile
 import threading
@@ -20,7 +21,7 @@ from tests.support.pages import form_values
 from tests.support.service import Service
 from tests.tables.writers import write_bag
 
-LARGE_MESSAGES = 595_000
+LARGE_MESSAGES = 632_000
 SMALL_MESSAGES = 1000
 NAMES = [f"joint_{number}" for number in range(1, 7)]
 SELECT = "/api/v1/select/"
@@ -29,6 +30,7 @@ SI = {"trace": {"axis": 2, "time_unit": "s", "speed_unit": "rad/s", "torque_unit
 
 
 def run():
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rvselect.settings")  # for reading the pages' forms
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         large = write_bag(folder / "large.bag", messages(LARGE_MESSAGES), "bag")
@@ -105,7 +107,7 @@ def cpu_of(service, action):
 
 def three_at_once(service, path, request):
     """Returns the peak of the web process together with those that it starts to read a file."""
-    (web,) = service.server.children("web")
+    web = service.server.children("web")[-1]
     body, kind = encode_multipart_formdata({"request": json.dumps(request), "file": (path.name, path.read_bytes())})
     peaks = []
     done = threading.Event()
