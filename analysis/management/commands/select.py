@@ -118,7 +118,7 @@ def _select_all(request: RawRequest, log: IO[bytes], name: str, options: Options
 
     prepare_database()
     result = select_axes(request, log, at_once=False)
-    write_reports(options, lambda: axes_document(result.stored()), name)
+    write_reports(options, lambda: axes_document(result.stored(), log_name=PurePath(log.name).name), name)
     if options["json"]:
         return _json(result.answer)
     return text.render(axes_document(answer_with_flags(result.stored()), details=False))

@@ -12,14 +12,15 @@ from django.core.files import File
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.jobs.runner import Runner
-from analysis.models import Job, Profile
+from analysis.models import Job, Profile, Selection
 from analysis.models.files import open_stored, storing
 from analysis.pages.log_reading import pending_reading
 from analysis.selection.log_files import open_with_progress, opened_log
 from analysis.selection.logs import read_axes, read_log
 from rvselect.tables.formats.cache import Cache
+from tests.analysis.pages.selection.conftest import member  # noqa: F401
 from tests.support.jobs import messages  # noqa: F401
-from tests.tables.support import SI, field
+from tests.tables.support import MOVE, SI, field
 
 BAG = field("joint-states.mcap")
 
@@ -116,6 +117,19 @@ def test_a_large_bag_is_parsed_by_one_job_for_every_axis(pending, parses):
     assert (pending(name, {}), pending(name, {"axis": "2"}), Job.objects.count()) == (None, None, 0)
     assert torque(name, {"axis": "2"})
     assert parses == ["bag"]
+
+
+def test_the_pages_parse_a_large_bag_once_from_upload_to_headroom(member, settings, messages, parses):  # noqa: F811
+    settings.LOG_JOB_MB = 0
+    page = member.open("/?example=blank").submit({"way": "trace"}, "arm.mcap", BAG)
+    assert ("<progress" in page.html, parses) == (True, [])
+    Runner("worker").run(Job.objects.get().pk)
+    assert page.submit({"look": "1"}).error_at("trace.axis")
+    page.submit({"trace.axis": "2", "look": "1"}).submit().save("Shoulder")
+    selection = Selection.objects.get()
+    assert page.open(f"/selections/{selection.pk}/headroom/?model={selection.recommended}").status == 200
+    assert selection.answer["duty"]["mean_torque_nm"] == pytest.approx(MOVE[0], abs=0.01)
+    assert (parses, Job.objects.count()) == (["bag"], 0)
 
 
 def test_a_large_text_has_a_job_for_each_choice_of_columns_and_none_for_a_window(pending, parses):
