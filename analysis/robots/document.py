@@ -36,8 +36,13 @@ from rvselect.mechanics.records import NoticeData
 MOST_PLOTTED = 12
 """Of more axes, only the most tightly loaded get a picture, so that a report stays quick to make and to read."""
 MOST_ON_COVER = 12
-"""The table of more axes would push the findings off page one."""
+"""The table of more axes does not fit on page one."""
 ALTERNATIVES = 4
+BRIEFLY = {
+    "thin_margin": "The unit passes with very little margin.",
+    "unconfirmed_ratings": "The result rests on unconfirmed ratings, named under each axis. Check them with the maker.",
+}
+"""By code: what the overview says of a warning that most axes have, each with other figures."""
 ROBOT_METHOD = (
     "Loads: recursive Newton-Euler on the URDF's rigid links, with g = 9.80665 m/s² and a fixed base. "
     "Process forces, cables, collisions and the motors' own rotors are not part of the model."
@@ -52,9 +57,8 @@ def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool =
     """
     axes = result["axes"]
     order = order_lines(result)
-    findings = in_words([*result["findings"], *_axis_findings(result)])
-    own_notes = in_words([finding for finding in _axis_findings(result) if finding["level"] == "note"])
-    notes = [finding for finding in findings if not details or finding not in own_notes]
+    of_axes = list(_axis_findings(result, briefly=details))
+    findings = in_words([*result["findings"], *of_axes])
     not_checked = layout.not_checked(*axes)
     machine = input_layout.machine_note(result, log_name)
     overview: list[Block] = [axes_table(result, links), Facts(_totals(result)), machine]
@@ -65,16 +69,16 @@ def axes_document(result: StoredAxes, links: Sequence[str] = (), details: bool =
         cover.append(plots.robot_sketch(pose.drawing, pose.caption))
     sections = [
         Section("Axes", overview, "axes"),
-        Section("Notes", [*finding_blocks(notes), not_checked], "notes"),
+        Section("Notes", [*finding_blocks(findings), not_checked], "notes"),
         Section("Order list", order_table(order, "What to buy"), "order", folded=True),
         Section("Loads", list(_load_tables(result)), "loads", folded=True),
         Section("Inputs", input_layout.input_blocks(result), "inputs", folded=True),
     ]
     if details:
         sections += _axis_sections(result)
+    cover += [*cover_findings(findings), not_checked]
     if len(axes) <= MOST_ON_COVER:
         cover.append(axes_table(result))
-    cover += [*cover_findings(findings), not_checked]
     title = "Reducers for a robot" if result["robot"] else "Reducers for every axis"
     headline = verdict_note(result["summary"], _tone(result), findings)
     return Document(title, headline, [one for one in sections if one.blocks], _sources(result), cover, order)
@@ -218,12 +222,19 @@ def _own_findings(axis: StoredAxis, result: StoredAxes) -> list[NoticeData]:
     return [finding for finding in axis["findings"] if finding not in result["findings"]]
 
 
-def _axis_findings(result: StoredAxes) -> Iterator[NoticeData]:
-    """Yields each of the axes' own findings once, with the names of the axes that it holds for."""
+def _axis_findings(result: StoredAxes, briefly: bool) -> Iterator[NoticeData]:
+    """Yields each of the axes' own findings once, with the names of the axes that it holds for.
+
+    `briefly` leaves the notes, and the details of the common warnings, to the axes' own sections.
+    """
     findings: dict[str, NoticeData] = {}
     names: dict[str, list[str]] = {}
     for axis in result["axes"]:
         for finding in _own_findings(axis, result):
+            if briefly and finding["level"] == "note":
+                continue
+            if briefly and finding["code"] in BRIEFLY:
+                finding = {**finding, "message": BRIEFLY[finding["code"]], "hint": ""}
             findings.setdefault(finding["message"], finding)
             names.setdefault(finding["message"], []).append(axis["name"])
     for message, finding in findings.items():

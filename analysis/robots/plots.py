@@ -78,7 +78,7 @@ def axis_plot(axis: StoredAxis, key: str) -> Plot:
         for panel, (title, drawing) in zip(others, poses.items(), strict=True):
             points = _upright(drawing)
             _draw_sticks(panel, drawing, points.out, points.up, [axis["name"]], axis["name"])
-            panel.set(title=title, xlabel="Reach (mm)")
+            panel.set(xlabel=f"{title} (mm)")
 
     return Plot(caption, draw, height=2.7, key=key)
 
@@ -122,6 +122,7 @@ def load_diagram_plot(diagram: LoadDiagram) -> Plot | None:
         axes.locator_params(nbins=8)
 
     caption = f"Load diagram: the largest payload against the distance of its centre from {diagram['link']}"
+    caption += ". Between the points of the table, the curves err on the safe side"
     return Plot(caption, draw, height=3.4, key="load-diagram")
 
 

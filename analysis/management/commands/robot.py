@@ -13,7 +13,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand
 from rest_framework.exceptions import ValidationError
 
-from analysis.management.trace_options import add_trace_options, error_with_flags, with_trace_flags
+from analysis.management.trace_options import add_trace_options, answer_with_flags, error_with_flags, with_trace_flags
 from analysis.reports import text
 from analysis.reports.command import add_report_options, write_file, write_reports
 from analysis.reports.document import Document, Section
@@ -251,7 +251,7 @@ def _select(inputs: _Inputs, options: Options) -> str:
     )
     if options["json"]:
         return _json(answer)
-    return text.render(_with_sections(axes_document(result.stored(), details=False, log_name=log_name), sections))
+    return text.render(_with_sections(axes_document(answer_with_flags(result.stored()), details=False, log_name=log_name), sections))
 
 
 def _with_sections(document: Document, allowed: list[Section]) -> Document:

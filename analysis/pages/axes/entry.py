@@ -27,13 +27,15 @@ from analysis.pages.form_inputs import Input
 from analysis.pages.selection.select import select_page
 from analysis.pages.selection.state import all_axes_request, posted_state
 from analysis.reports import html
+from analysis.reports.document import Plot, finding_blocks
 from analysis.robots import plots
 from analysis.robots.description import describe_urdf
-from analysis.robots.records import StoredAxes
+from analysis.robots.document import in_words
+from analysis.robots.records import StoredAxes, UrdfDescription
 from analysis.robots.service import select_axes
 from analysis.robots.templates import TemplateSerializer
 from analysis.saved import drafts
-from analysis.selection import layout, profiles
+from analysis.selection import profiles
 from analysis.selection.service import current_catalog
 from rvselect.api.errors import field_errors
 from rvselect.api.throttles import limit_anonymous_selections
@@ -105,7 +107,11 @@ def drawing(request: HttpRequest) -> HttpResponse:
     subject = Subject.sent_with(request, request.GET)
     if subject.robot is None or (request.GET.get("urdf-key") and not subject.urdf):
         raise Http404
-    return html.svg_response(plots.robot_plot(subject.robot["drawing"]))
+    return html.svg_response(_at_zero(subject.robot))
+
+
+def _at_zero(described: UrdfDescription) -> Plot:
+    return plots.robot_plot(described["drawing"], "With every joint at zero", height=2.6)
 
 
 def _check_uploads(request: HttpRequest, subject: Subject) -> None:
@@ -136,6 +142,8 @@ def _opened(request: HttpRequest) -> tuple[Subject, AxesForm]:
         given = subject.example
     else:
         subject, given = earlier
+    if "find-motors" in request.GET:
+        given = {"motor": {"search": {}}} | given
     form = subject.form_for(given)
     if isinstance(form, RobotForm):
         if earlier is None:
@@ -349,6 +357,6 @@ def _robot_context(subject: Subject, form: RobotForm) -> Json:
         "joints": [(joint, form.table.fields[joint["name"]]) for joint in form.robot["joints"]],
         "dimensions": [(one.letter, form.group("robot", "template").fields[one.name]) for one in dimensions],
         "models": [row["model"] for row in current_catalog().rows if not row["retired"]],
-        "drawing": html.render_block(plots.robot_plot(form.robot["drawing"], "With every joint at zero"), picture),
-        "findings": [] if form.template else layout.worded_findings(form.robot["findings"]),
+        "drawing": html.render_block(_at_zero(form.robot), picture),
+        "findings": [] if form.template else finding_blocks(in_words(form.robot["findings"])),
     }

@@ -1,3 +1,4 @@
+import html
 import io
 import json
 import re
@@ -66,6 +67,17 @@ def test_the_example_is_sized_over_its_whole_range_in_one_click(client):
     assert torques(latest().result, "peak") == pytest.approx(RANGE_NM, rel=5e-3)
     assert len(re.findall(r'<a href="/axes/[\w-]+/\d/">Open</a>', page.text)) == 6
     assert not re.search(r'<details class="card report"[^>]* open', page.text)
+
+
+def test_the_forms_robot_is_drawn(client):
+    page = send(client, client.get("/robot/"), urdf=urdf_file(beam()))
+    assert b"lift" in client.get(re.search(r'src="(/robot/drawing[^"]*)"', page.text)[1]).content
+
+
+def test_a_result_leads_on_to_a_motor_for_every_axis(client):
+    result = client.get(send(client, client.get("/robot/?template=positioner"))["Location"])
+    send(client, client.get(html.unescape(re.search(r'href="([^"]*find-motors[^"#]*)', result.text)[1])))
+    assert all(axis["candidates"][0]["drive"]["motor_model"] for axis in latest().result["axes"])
 
 
 def test_the_examples_cycle_is_one_tab_away(client):
