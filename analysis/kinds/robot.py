@@ -6,11 +6,11 @@ import zlib
 from typing import IO
 
 from analysis.jobs.kind import Context, Data, FollowUp, JobKind, Submission
+from analysis.kinds.design.from_duty import from_result
 from analysis.reports.document import Document
 from analysis.robots.document import axes_document
 from analysis.robots.serializers import AxesSerializer
 from analysis.robots.service import prepare_axes
-from analysis.selection.profiles import design_input
 from analysis.selection.service import current_catalog
 from rvselect.mechanics.selection import Catalog
 
@@ -33,7 +33,8 @@ def resolve(request: Data, submission: Submission) -> Data:
 
 
 def run(resolved: Data, context: Context) -> Data:
-    context.progress(0, "Reading the motion")
+    """Selects for every axis, with the catalog as it was when the job was submitted."""
+    context.progress(0, "Reading the robot")
     work = prepare_axes(resolved["request"], unpacked(resolved["file"]), unpacked(resolved["urdf"]), at_once=False)
     catalog = Catalog.from_rows(resolved["catalog"], resolved.get("motors", []))
     return dict(work(catalog, context.progress).stored())
@@ -41,11 +42,13 @@ def run(resolved: Data, context: Context) -> Data:
 
 def follow_ups(resolved: Data, result: Data) -> list[FollowUp]:
     """Offers a design for each axis that no unit passes for."""
-    unfit = [axis for axis in result["axes"] if axis["duty"]["mean_torque_nm"] and not axis["recommended"]]
-    return [
-        FollowUp(f"Design a reducer for {axis['name']}", "design", design_input(axis, axis["request"]))
-        for axis in unfit
-    ]
+    offers = []
+    for axis in result["axes"]:
+        if axis["duty"]["mean_torque_nm"] and not axis["recommended"]:
+            handed = from_result(axis, axis["request"])
+            label = f"Design a reducer for {axis['name']}"
+            offers.append(FollowUp(label, "design", handed.request, handed.left_behind))
+    return offers
 
 
 def _packed(file: IO[bytes] | None) -> str | None:

@@ -8,7 +8,7 @@ from analysis.robots.allowances import RUNNING_CHECKS, STOP_CHECKS, with_units_o
 from catalog.models import Reducer
 from tests.analysis.robots.conftest import checks, codes, parts
 from tests.support.range_oracle import Oracle
-from tests.support.robots import CASES, beam, over_whole_range
+from tests.support.robots import CASES, beam
 
 G = 9.80665
 BEAM_KGM2 = 10 * 0.5**2 + 0.03
@@ -24,11 +24,11 @@ def beam_request(mass_kg=2, model="RV-20E"):
     return {"robot": robot, "axes": {"lift": {"model": model}}, "required_life_h": 100}
 
 
-def put_back(post, found, text, **robot):
+def put_back(post, found, **robot):
     """Returns the largest utilisation of a peak check, and its axis, with some of the robot's fields changed."""
     request = copy.deepcopy(found["request"])
     request["robot"] |= robot
-    axes = post(request, *text)["axes"]
+    axes = post(request, ARM)["axes"]
     names = RUNNING_CHECKS + STOP_CHECKS
     return max((c["utilisation"] or 0, axis["name"]) for axis in axes for n, c in checks(axis).items() if n in names)
 
@@ -44,10 +44,10 @@ def test_the_load_diagram_of_a_beam_by_hand(post):
         assert point["limited_by"]["check"] == "start_stop_torque"
 
 
-def test_a_point_of_the_examples_diagram_comes_out_at_the_limit(post):
-    found = post(over_whole_range(stop_time_s=0.25), route=DIAGRAM)
+def test_a_point_of_the_diagram_comes_out_at_the_limit(post):
+    found = post({"robot": ARM_REQUEST["robot"] | {"stop_time_s": 0.1}}, ARM, route=DIAGRAM)
     for point in (found["points"][2], found["points"][-2]):
-        used, axis = put_back(post, found, (), payload=point["payload"])
+        used, axis = put_back(post, found, payload=point["payload"])
         assert 0.995 < used <= 1
         assert axis == point["limited_by"]["axis"]
 
@@ -63,7 +63,7 @@ def test_the_quickest_ramp_of_a_beam_by_hand(post):
 def test_ramps_come_out_at_the_limit_and_the_exported_limits_are_safe(post):
     found = post(ARM_REQUEST, ARM, route=LIMITS)
     for joint in found["joints"][1:3]:
-        used, _ = put_back(post, found, (ARM,), envelope={"ramp_s": {joint["name"]: joint["quickest_ramp_s"]}})
+        used, _ = put_back(post, found, envelope={"ramp_s": {joint["name"]: joint["quickest_ramp_s"]}})
         assert 0.995 < used <= 1
 
     limits = yaml.safe_load(found["yaml"])["joint_limits"]

@@ -11,6 +11,7 @@ from catalog.models import Reducer
 from tests.analysis.robots.conftest import by_name, checks, codes, upload
 from tests.support import robots
 from tests.support.robots import CASES, SIX_AXIS, beam, chain, joint, link, over_whole_range, pick_and_place
+from tests.support.service import ROOT
 
 G = 9.80665
 BEAM_KGM2 = 10 * 0.5**2 + 0.03
@@ -21,7 +22,8 @@ SHORT_TABLE = {"lift": {"counterbalance": [{"angle_deg": 60, "torque_nm": 0}, {"
 
 
 def case(name):
-    return (CASES / f"{name}.urdf").read_text()
+    folder = CASES if (CASES / f"{name}.urdf").exists() else ROOT / "tests" / "urdf" / "files"
+    return (folder / f"{name}.urdf").read_text()
 
 
 def finding(answer, code):
@@ -228,9 +230,8 @@ def test_one_power_of_ten_as_every_effort_limit_says_nothing(post):
 def test_the_flange_is_said_to_be_assumed_where_the_moment_decides(post):
     values = finding(by_name(post(pick_and_place()))["a4"], "flange_assumed")["values"]
     assert values["change_nm"] == pytest.approx(98.131, rel=1e-3)
-    assert "flange_assumed" not in codes(
-        by_name(post(pick_and_place() | {"axes": {"a4": {"flange_offset_mm": 0}}}))["a4"]
-    )
+    given = post(pick_and_place() | {"axes": {"a4": {"flange_offset_mm": 0}}})
+    assert "flange_assumed" not in codes(by_name(given)["a4"])
 
 
 @pytest.mark.parametrize("request_", [CYCLE, {"robot": {"payload": {"link": "finger_a", "mass_kg": 1}}}])

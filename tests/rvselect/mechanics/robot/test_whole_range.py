@@ -149,9 +149,6 @@ def test_masses_are_estimated_from_the_total():
 )
 def test_a_crossing_is_the_first_check_to_reach_its_limit(used, value, check, unknown):
     found = find_crossing(lambda x: np.array(used(x)), 0, np.array(used(0)), 1, 1000)
-    assert (found.value, found.check, found.becomes_unknown) == (
-        value and pytest.approx(value, rel=0.006),
-        check,
-        unknown,
-    )
+    assert found.value == (value and pytest.approx(value, rel=0.006))
+    assert (found.check, found.becomes_unknown) == (check, unknown)
     assert value is None or found.value <= value
