@@ -18,15 +18,15 @@ from rvselect.errors import InputError
 
 
 def resolve(data: Data, submission: Submission) -> Data:
-    """Returns the upload's name and the `trace` to read it with. Only a file that is already stored is taken."""
+    """Returns the upload's name and the `trace` to read it with, if any. Only a file that is already stored is taken."""
     path = stored_path(submission.file)
     if path is None:
         raise InputError("The pages start this kind of job for an upload. It cannot be submitted.", "kind")
-    return {"upload": str(path.relative_to(Path(settings.MEDIA_ROOT).absolute())), "trace": data.get("trace", {})}
+    return {"upload": str(path.relative_to(Path(settings.MEDIA_ROOT).absolute())), "trace": data.get("trace")}
 
 
 def run(resolved: Data, context: Context) -> Data:
-    """Parses the whole of a bag or an array file, and the chosen columns of a text or a sheet."""
+    """Parses the whole of a bag or an array file, and with a `trace`, the chosen columns of a text or a sheet."""
     path = Path(settings.MEDIA_ROOT, resolved["upload"]).absolute()
     trace = resolved["trace"]
     context.progress(0, "Reading the file")
@@ -35,13 +35,15 @@ def run(resolved: Data, context: Context) -> Data:
         suppress(InputError, FileNotFoundError),
         log_files.open_with_progress(path, lambda share: context.progress(0.95 * share)) as file,
     ):
-        found = inspect_file({"trace": trace}, file)
+        found = inspect_file({"trace": trace or {}}, file)
         if found["columns"] and log_files.is_parsed_whole(found):
             log_files.mark_parsed(path, log_files.EVERY_READING)
-        elif found["questions"]:
+        elif trace is not None and found["questions"]:
             log_files.mark_parsed(path, log_files.reading_key(ONE_AXIS, trace))
-        else:
+        elif trace is not None:
             read_log(file, trace)
+    if trace is None and path.exists():
+        log_files.mark_parsed(path, log_files.OPENING)
     return {}
 
 

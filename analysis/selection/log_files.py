@@ -16,6 +16,8 @@ from rvselect import __version__
 
 EVERY_READING = "every reading"
 """Stands for all readings of a file whose format is parsed whole, whichever columns are used."""
+OPENING = "opening"
+"""The reading that only opens a file, and chooses no columns."""
 _FORMATS_OF_ROWS = ("text", "xlsx", "xlsb", "xls", "ods")
 _AFTER_PARSING = {
     *("run", "start_s", "end_s", "spikes", "jumps", "joint_kind", "against_horizon"),
