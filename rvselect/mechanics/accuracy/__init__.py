@@ -1,4 +1,4 @@
-"""Transmission error, lost motion and tolerances of an RV reducer."""
+"""Transmission error, lost motion and tolerances of an RV reducer. docs/accuracy.md has the method."""
 
 from rvselect.mechanics.accuracy.bands import Band
 from rvselect.mechanics.accuracy.deviations import Parts

@@ -30,7 +30,10 @@ ORDINARY = {
 
 @dataclass(frozen=True, slots=True)
 class Band:
-    """The limits of a deviation from the nominal value, and how far its centre may be moved either way."""
+    """A tolerance band: the limits of a deviation from the nominal value.
+
+    `max_shift` is how far the search for better centres may move the band, either way.
+    """
 
     lower: float
     upper: float
@@ -39,17 +42,19 @@ class Band:
 
     @property
     def centre(self) -> float:
+        """The deviation midway between the limits."""
         return (self.lower + self.upper) / 2
 
     def usual_shift(self, nominal: float) -> float:
-        """A `max_shift` that gives a search room: twice the width, or enough to bring the whole value to zero."""
+        """Returns a `max_shift` that gives a search room: twice the width, or enough to bring the value to zero."""
         return max(2 * (self.upper - self.lower), abs(nominal + self.centre))
 
     def shifted(self, shift: float) -> Self:
+        """Returns the band with both limits moved by `shift`."""
         return replace(self, lower=round(self.lower + shift, 12), upper=round(self.upper + shift, 12))
 
     def quantile(self, share: Array) -> Array:
-        """The deviation that `share` of the parts stay below.
+        """Returns the deviation that `share` of the parts stay below.
 
         A normal band spans ±3σ about its centre and ends there, as if parts outside it were scrapped.
 
@@ -67,7 +72,7 @@ class Band:
 
 
 def random_shares(seed: int, stream: int, dimension: str, first: int, stop: int, pins: int = 1) -> Array:
-    """Uniform numbers for units `first` to `stop`, enough for a value on each part.
+    """Returns uniform random numbers for units `first` to `stop`: a row per unit, with one for each part.
 
     A unit's numbers depend only on the seed, the stream, the dimension and its own number: not on how the run is
     split, how long it is, or which other dimensions vary.
@@ -82,16 +87,21 @@ def random_shares(seed: int, stream: int, dimension: str, first: int, stop: int,
 
 
 def draw(nominal: Parts, bands: Mapping[str, Band], shares: Mapping[str, Array]) -> Parts:
-    """The nominal unit plus a deviation from each band. Each part draws its own, and a runout or pitch any phase."""
+    """Returns random units: the nominal unit plus a deviation from each band.
+
+    `shares` come from `random_shares`. Each part draws its own deviation, and a runout or pitch error gets any phase.
+    """
 
     def shaped(name: str) -> Array:
-        shape = DIMENSIONS[name].shape(nominal.cranks, shares[name].shape[1])
+        """Returns a dimension's random numbers, with an axis for each kind of part."""
+        shape = DIMENSIONS[name].shape(nominal.cranks, pins=shares[name].shape[1])
         return shares[name][:, : math.prod(shape)].reshape(-1, *shape)
 
     values = {}
     for name, band in bands.items():
         # A band that starts at no clearance at all may round to just below it.
         values[name] = (getattr(nominal, name) + band.quantile(shaped(name))).round(11) + 0.0
-        if phase := DIMENSIONS[name].phase:
+        phase = DIMENSIONS[name].phase
+        if phase:
             values[phase] = 360 * shaped(phase)
     return nominal.with_values(values)

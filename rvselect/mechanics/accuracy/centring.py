@@ -13,12 +13,12 @@ COST_OF_MOVING = 0.004
 
 
 def most_candidates(bands: int) -> int:
-    """How many sets of centres one round can try."""
+    """Returns how many sets of centres one round can try: two steps for each band, and three hints."""
     return 2 * bands + 3
 
 
 def score(utilisation: Array) -> Array:
-    """The logarithm of a softened yield, mean of 1/(1 + u³⁰), for each row of units.
+    """Returns the logarithm of a softened yield, the mean of 1/(1 + u³⁰), for each row of utilisations u.
 
     A plain count is flat when no unit passes or all do. This one still rises as units move away from their limits.
     Source: derived here.
@@ -30,7 +30,7 @@ def score(utilisation: Array) -> Array:
 
 
 def best_shifts(utilisation_at: Callable[[Array, int], Array], lowest: Array, highest: Array, grid: Array) -> Array:
-    """How far to move each band, by a pattern search between `lowest` and `highest` on multiples of `grid`.
+    """Returns how far to move each band, by a pattern search from `lowest` to `highest` on multiples of `grid`.
 
     `utilisation_at(shifts, round)` gives a row of units for each row of shifts, always from the same random numbers.
     Each round steps every band both ways, and also tries the moves that the round before suggests: its helpful steps
@@ -41,23 +41,32 @@ def best_shifts(utilisation_at: Callable[[Array, int], Array], lowest: Array, hi
     [3.0, -1.0]
     """
     reach = np.maximum(highest, -lowest)
-    lowest, highest = np.ceil(lowest / grid - 1e-9) * grid, np.floor(highest / grid + 1e-9) * grid
+    lowest = np.ceil(lowest / grid - 1e-9) * grid
+    highest = np.floor(highest / grid + 1e-9) * grid
     scores: dict[tuple[float, ...], float] = {}
-    best = earlier = np.zeros(len(grid))
-    step, hints = reach / 2, [best]
+    best = np.zeros(len(grid))
+    earlier = best
+    stride = reach / 2
+    hints = [best]
     for number in range(ROUNDS):
-        moves = np.diag(np.maximum(step, grid))
+        moves = np.diag(np.maximum(stride, grid))
         trials = np.vstack([best + moves, best - moves, *hints])
         trials = np.clip(np.round(trials / grid) * grid, lowest, highest).round(12) + 0.0
-        if new := [trial for trial in dict.fromkeys(map(tuple, trials)) if trial not in scores]:
-            cost = COST_OF_MOVING * (np.abs(new) / reach).sum(1)
-            scores.update(zip(new, score(utilisation_at(np.array(new), number)) - cost, strict=True))
+        untried = [trial for trial in dict.fromkeys(map(tuple, trials)) if trial not in scores]
+        if untried:
+            cost = COST_OF_MOVING * (np.abs(untried) / reach).sum(1)
+            utilisation = utilisation_at(np.array(untried), number)
+            scores.update(zip(untried, score(utilisation) - cost, strict=True))
+
         gains = np.array([scores[tuple(trial)] for trial in trials]) - scores[tuple(best)]
-        up, down = gains[: 2 * len(grid)].reshape(2, -1)
-        together = np.where(np.maximum(up, down) > 0, np.where(up >= down, 1, -1), 0) * moves.diagonal()
+        gain_up, gain_down = gains[: 2 * len(grid)].reshape(2, -1)
+        helps = np.maximum(gain_up, gain_down) > 0
+        direction = np.where(gain_up >= gain_down, 1, -1)
+        together = np.where(helps, direction, 0) * moves.diagonal()
         winner = trials[gains.argmax()] if gains.max() > 0 else best
         hints = [best + together, best + together / 2, winner + (winner - earlier) / 2]
         # A band that helps keeps its stride; the others look closer.
-        step = np.where(together != 0, step, step / 2)
-        earlier, best = best, winner
+        stride = np.where(helps, stride, stride / 2)
+        earlier = best
+        best = winner
     return best

@@ -8,12 +8,13 @@ Source: [FourBar] for the linkage, its band, deflections and angular errors. The
 """
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rvselect.mechanics.accuracy.deviations import ARCMIN, Parts
+from rvselect.mechanics.accuracy.deviations import ARCMIN, Parts, largest
 from rvselect.mechanics.accuracy.loaded import Model
 from rvselect.mechanics.accuracy.stiffness import DISC_SHARE, bearing_law
 from rvselect.mechanics.design.bearings import bearing_load
@@ -24,9 +25,16 @@ from rvselect.mechanics.records import Array
 DEAD_ZONE_DEG = 15
 DEGREES = np.arange(360.0)
 TRUSTED = np.abs((DEGREES + 90) % 180 - 90) > DEAD_ZONE_DEG
+"""Which of `DEGREES` lie outside the dead zones."""
+
+SURFACE_DIMENSIONS = ("crank_eccentricity_mm", "hole_spacing_mm", "bore_spacing_mm")
+SURFACE_RANGE_MM = 0.1
+SURFACE_POINTS = 21
 
 
 class Links(NamedTuple):
+    """The four lengths in mm: crank 1, the hole spacing, crank 2 and the bore spacing."""
+
     l1: Real
     l2: Real
     l3: Real
@@ -35,7 +43,10 @@ class Links(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """Over the angles more than 15° from a dead centre at which the linkage closes; `closes` if it does at all."""
+    """The size of a curve, over the angles more than 15° from a dead centre at which the linkage closes.
+
+    `closes` says whether it closes at every one of those angles.
+    """
 
     peak_arcmin: float
     peak_to_peak_arcmin: float
@@ -45,7 +56,10 @@ class Summary:
 
 @dataclass(frozen=True, slots=True)
 class Slope:
-    """β2's derivative in arcmin per `unit`. `peak_per_um` is its peak per micrometre that the part moves."""
+    """The derivative of β2 by one length or angle, in arcmin per `unit`.
+
+    `peak_per_um` is its peak per micrometre that the part moves.
+    """
 
     name: str
     unit: str
@@ -57,7 +71,10 @@ class Slope:
 
 @dataclass(frozen=True, slots=True)
 class FourBar:
-    """The arrays run over `crank_angle_deg`. `open_deg` lists the first and last angle of each stretch that is open.
+    """The disc's rotation over a crank turn, with its summaries and sensitivities.
+
+    The arrays run over `crank_angle_deg`. `open_deg` lists the first and last angle of each stretch in which the
+    linkage does not close.
 
     `follower_arcmin` is Δβ3, by which crank 2 is ahead of crank 1.
     """
@@ -82,36 +99,51 @@ class FourBar:
 
 
 def links_of(geometry: Geometry, parts: Parts) -> Links:
-    """Each length is a column, with a row per unit."""
-    throws, spacing = geometry.eccentricity_mm + parts.crank_eccentricity_mm, 2 * geometry.a0
+    """Returns the links of each unit. Each length is a column, with a row per unit."""
+    throws = geometry.eccentricity_mm + parts.crank_eccentricity_mm
+    spacing = 2 * geometry.a0
     return Links(throws[:, :1], spacing + parts.hole_spacing_mm, throws[:, 1:], spacing + parts.bore_spacing_mm)
 
 
 def angular_errors(parts: Parts) -> dict[str, Array]:
-    """Δβ1 of crank 1, Δβ2 of the line of holes and Δβ4 of the line of bores: columns, in arcmin."""
-    holes, bores = (angles.mean(1, keepdims=True) for angles in (parts.hole_angle_arcmin, parts.bore_angle_arcmin))
-    return {"beta1": parts.crank_phase_arcmin[:, :1], "beta2": holes, "beta4": bores}
+    """Returns Δβ1 of crank 1, Δβ2 of the line of holes and Δβ4 of the line of bores: columns, in arcmin."""
+    return {
+        "beta1": parts.crank_phase_arcmin[:, :1],
+        "beta2": parts.hole_angle_arcmin.mean(1, keepdims=True),
+        "beta4": parts.bore_angle_arcmin.mean(1, keepdims=True),
+    }
 
 
 def askew(parts: Parts, beta1: Array) -> tuple[Array, Array]:
-    """The disc turns by β2(β1 + Δβ1 − Δβ4) + Δβ4 − Δβ2. This gives the bracket, and what follows it."""
-    off = angular_errors(parts)
-    return beta1 + ARCMIN * (off["beta1"] - off["beta4"]), ARCMIN * (off["beta4"] - off["beta2"])
+    """Returns the crank angle that the linkage sees, β1 + Δβ1 − Δβ4, and the disc's extra rotation Δβ4 − Δβ2.
+
+    With angular errors, the disc turns by β2(β1 + Δβ1 − Δβ4) + Δβ4 − Δβ2.
+    """
+    errors = angular_errors(parts)
+    seen_angle = beta1 + ARCMIN * (errors["beta1"] - errors["beta4"])
+    extra_rotation = ARCMIN * (errors["beta4"] - errors["beta2"])
+    return seen_angle, extra_rotation
 
 
 def coefficients(links: Links, beta1: Real) -> tuple[Array, Array, Array]:
-    """a, b and c of the loop equation 2·a·(1 − cos β2) + b·sin β2 + c = 0.
+    """Returns a, b and c of the loop equation 2·a·(1 − cos β2) + b·sin β2 + c = 0.
 
     a = l2·l4 − l1·l2·cos β1, b = 2·l1·l2·sin β1, and
     c = l1² + l2² + l4² − l3² − 2·l1·l4·cos β1 + 2·l1·l2·cos β1 − 2·l2·l4, here factored so that nothing cancels.
     """
     l1, l2, l3, l4 = links
-    cos, sin = np.cos(np.asarray(beta1)), np.sin(np.asarray(beta1))
-    return l2 * (l4 - l1 * cos), 2 * l1 * l2 * sin, (l2 - l4) * (l2 - l4 + 2 * l1 * cos) + (l1 - l3) * (l1 + l3)
+    cos = np.cos(np.asarray(beta1))
+    sin = np.sin(np.asarray(beta1))
+    a = l2 * (l4 - l1 * cos)
+    b = 2 * l1 * l2 * sin
+    c = (l2 - l4) * (l2 - l4 + 2 * l1 * cos) + (l1 - l3) * (l1 + l3)
+    return a, b, c
 
 
 def exact(links: Links, beta1: Real) -> Array:
-    """The root nearest zero. In t = tan(β2/2) the loop equation is (4·a + c)·t² + 2·b·t + c = 0.
+    """Returns the disc's rotation β2, the root of the loop equation that is nearest zero.
+
+    In t = tan(β2/2) the loop equation is (4·a + c)·t² + 2·b·t + c = 0.
 
     >>> round(float(exact(Links(1.3, 72, 1.305, 72), np.pi / 2) / ARCMIN), 5)
     0.23873
@@ -123,7 +155,7 @@ def exact(links: Links, beta1: Real) -> Array:
 
 
 def quadratic(links: Links, beta1: Real) -> Array:
-    """The root nearest zero of the small-angle form a·β2² + b·β2 + c = 0.
+    """Returns β2 by the small-angle form a·β2² + b·β2 + c = 0, as its root that is nearest zero.
 
     >>> round(float(quadratic(Links(1.3, 72.01, 1.3, 72), np.radians(30)) / ARCMIN), 5)
     -0.84179
@@ -133,46 +165,50 @@ def quadratic(links: Links, beta1: Real) -> Array:
 
 @np.errstate(invalid="ignore")
 def follower(links: Links, beta1: Real) -> Array:
-    """Δβ3 = arg(l1·exp(iβ1) + l2·exp(iβ2) − l4) − β1.
+    """Returns how far crank 2 is ahead of crank 1: Δβ3 = arg(l1·exp(iβ1) + l2·exp(iβ2) − l4) − β1.
 
     >>> round(float(follower(Links(1.3, 72.01, 1.3, 72), np.pi / 2) / ARCMIN), 2)
     -26.44
     """
-    return np.angle(
-        links.l1 + (links.l2 * np.exp(1j * exact(links, beta1)) - links.l4) * np.exp(-1j * np.asarray(beta1))
-    )
+    disc_less_carrier = links.l2 * np.exp(1j * exact(links, beta1)) - links.l4
+    return np.angle(links.l1 + disc_less_carrier * np.exp(-1j * np.asarray(beta1)))
 
 
 def band(links: Links, beta1: Real, clearance1: Real, clearance3: Real) -> tuple[Array, Array]:
-    """The least and greatest β2. Play lengthens one crank by its radial clearance and shortens the other.
+    """Returns the least and greatest β2 that the bearings' play allows.
+
+    Play lengthens one crank by its radial clearance and shortens the other.
 
     Preload leaves no play.
 
     >>> [round(float(edge / ARCMIN), 3) for edge in band(Links(1.3, 72, 1.3, 72), np.pi / 2, 0.002, 0.002)]
     [-0.191, 0.191]
     """
-    clearance1, clearance3 = np.maximum(clearance1, 0), np.maximum(clearance3, 0)
-    one, other = (
-        exact(links._replace(l1=links.l1 + sign * clearance1, l3=links.l3 - sign * clearance3), beta1)
-        for sign in (1, -1)
-    )
+    play1 = np.maximum(clearance1, 0)
+    play3 = np.maximum(clearance3, 0)
+    one = exact(links._replace(l1=links.l1 + play1, l3=links.l3 - play3), beta1)
+    other = exact(links._replace(l1=links.l1 - play1, l3=links.l3 + play3), beta1)
     return np.minimum(one, other), np.maximum(one, other)
 
 
 def deflections(model: Model, beta1: Real, clearance: Real = 0.0) -> tuple[Array, Array]:
-    """Each bearing's deflection d = F/kb, and its angle θ to the crank, from the disc's force balance.
+    """Returns each bearing's deflection d = F/kb in mm, and its angle θ to the crank, from the disc's force balance.
 
     The pins' forces, Fx/2 across the crank and Ky·Fx/2 along it, turn with the crank. The couple that carries the
     torque, ±1000·Tc/(2·a0), is fixed in the carrier. Both arrays have a row for crank 1 and one for crank 2.
     A preloaded bearing is stiffer, and follows `bearing_law`.
     """
-    g = model.geometry
-    load = bearing_load(DISC_SHARE * model.torque_nm, g.z5, g.eccentricity_mm, g.k1, g.a0, 2)
+    geometry = model.geometry
+    load = bearing_load(
+        DISC_SHARE * model.torque_nm, geometry.z5, geometry.eccentricity_mm, geometry.k1, geometry.a0, 2
+    )
     across = load.rotating / np.hypot(1, load.ky)
     couple = np.multiply.outer([-1, 1], load.fixed * 1j * np.exp(-1j * np.asarray(beta1)))
     force = across * (load.ky + 1j) + couple
-    d = wanted = np.abs(force) / model.bearing_stiffness_n_per_mm
-    if (preload := np.minimum(clearance, 0)).any():
+    wanted = np.abs(force) / model.bearing_stiffness_n_per_mm
+    d = wanted
+    preload = np.minimum(clearance, 0)
+    if preload.any():
         d = wanted / 2
         for _ in range(8):  # The law is concave, so Newton's rule closes in from below.
             _, found, slope = bearing_law(d + 1e-30, preload)
@@ -181,36 +217,40 @@ def deflections(model: Model, beta1: Real, clearance: Real = 0.0) -> tuple[Array
 
 
 def deflected(links: Links, d: Array, theta: Array) -> Links:
-    """Each crank's length becomes √(l² + d² − 2·l·d·cos θ).
+    """Returns the links under load, where each crank's length is √(l² + d² − 2·l·d·cos θ).
 
     >>> round(float(deflected(Links(3, 72, 3, 72), np.array([4, 0]), np.radians([90, 0])).l1), 9)
     5.0
     """
-    l1, l3 = (
-        np.hypot(length - d[crank] * np.cos(theta[crank]), d[crank] * np.sin(theta[crank]))
-        for crank, length in enumerate((links.l1, links.l3))
-    )
+    l1 = np.hypot(links.l1 - d[0] * np.cos(theta[0]), d[0] * np.sin(theta[0]))
+    l3 = np.hypot(links.l3 - d[1] * np.cos(theta[1]), d[1] * np.sin(theta[1]))
     return links._replace(l1=l1, l3=l3)
 
 
 @np.errstate(invalid="ignore", divide="ignore")
 def derivatives(links: Links, beta1: Real) -> dict[str, Array]:
-    """∂β2/∂x = −(∂f/∂x)/(∂f/∂β2) for each length and β1, where f = |l1·e^(iβ1) + l2·e^(iβ2) − l4|² − l3².
+    """Returns the derivative of β2 by each length and by β1.
+
+    ∂β2/∂x = −(∂f/∂x)/(∂f/∂β2), where f = |l1·e^(iβ1) + l2·e^(iβ2) − l4|² − l3².
 
     >>> round(float(derivatives(Links(1.3, 72, 1.3, 72), np.pi / 2)["l3"]) * 72, 9)
     1.0
     """
-    crank, disc = np.exp(1j * np.asarray(beta1)), np.exp(1j * exact(links, beta1))
+    crank = np.exp(1j * np.asarray(beta1))
+    disc = np.exp(1j * exact(links, beta1))
     third = np.conj(links.l1 * crank + links.l2 * disc - links.l4)
     turning = (third * 1j * links.l2 * disc).real
     moves = {"l1": crank, "l2": disc, "l4": -1, "beta1": 1j * links.l1 * crank}
-    return {name: -(third * move).real / turning for name, move in moves.items()} | {"l3": links.l3 / turning}
+    found = {name: -(third * move).real / turning for name, move in moves.items()}
+    found["l3"] = links.l3 / turning
+    return found
 
 
 @np.errstate(invalid="ignore", divide="ignore")
 def slopes(links: Links, beta1: Real, d: Array, theta: Array) -> dict[str, Array]:
-    """`derivatives` of the rigid linkage, the band's half-width per unit of each clearance, and the elastic ∂β2/∂θ."""
-    found, loaded = derivatives(links, beta1), deflected(links, d, theta)
+    """Returns the rigid `derivatives`, the band's half-width per unit of each clearance, and the elastic ∂β2/∂θ."""
+    found = derivatives(links, beta1)
+    loaded = deflected(links, d, theta)
     elastic = derivatives(loaded, beta1)
     for crank, name in enumerate(("l1", "l3")):
         found[f"clearance{crank + 1}"] = np.abs(found[name])
@@ -220,22 +260,26 @@ def slopes(links: Links, beta1: Real, d: Array, theta: Array) -> dict[str, Array
 
 
 def peaks(geometry: Geometry, parts: Parts) -> tuple[Array, NDArray[np.bool_]]:
-    """Each unit's largest rigid |β2| in arcmin away from the dead centres, and whether it closes all the way there."""
+    """Returns each unit's largest rigid |β2| in arcmin away from the dead centres, and whether it always closes."""
     beta1, turned = askew(parts, np.radians(DEGREES[TRUSTED]))
     beta2 = (exact(links_of(geometry, parts), beta1) + turned) / ARCMIN
     return np.fmax.reduce(np.abs(beta2), axis=1), np.logical_and.reduce(np.isfinite(beta2), axis=1)
 
 
 def rotations(model: Model, parts: Parts, crank_angles: Array) -> list[Array]:
-    """The disc's rotation in arcmin, by unit and angle: rigid, at the band's lower and upper edge, and elastic."""
-    links, (beta1, turned) = links_of(model.geometry, parts), askew(parts, crank_angles)
+    """Returns four tables of the disc's rotation in arcmin, by unit and angle: rigid, the band's edges, and elastic."""
+    links = links_of(model.geometry, parts)
+    beta1, turned = askew(parts, crank_angles)
     clearance = parts.clearance_mm.T[..., None]
-    elastic = exact(deflected(links, *deflections(model, beta1, clearance)), beta1)
-    return [(beta2 + turned) / ARCMIN for beta2 in (exact(links, beta1), *band(links, beta1, *clearance), elastic)]
+    rigid = exact(links, beta1)
+    lower, upper = band(links, beta1, *clearance)
+    d, theta = deflections(model, beta1, clearance)
+    elastic = exact(deflected(links, d, theta), beta1)
+    return [(beta2 + turned) / ARCMIN for beta2 in (rigid, lower, upper, elastic)]
 
 
 def over_a_turn(model: Model, parts: Parts) -> FourBar:
-    """The first unit of `parts`, at every degree of a crank turn.
+    """Solves the first unit of `parts` as a linkage, at every degree of a crank turn.
 
     >>> from rvselect.mechanics.accuracy.reference import MODEL
     >>> round(float(over_a_turn(MODEL, Parts.of(2, crank_eccentricity_mm=[0, 0.005])).rigid_arcmin[30]), 5)
@@ -270,26 +314,66 @@ def over_a_turn(model: Model, parts: Parts) -> FourBar:
 
 
 def _ranked(slope: dict[str, Array], eccentricity: float, deflection: Array) -> tuple[Slope, ...]:
-    """An angle is ranked by the arc that it sweeps: at the crank's radius for β1, and at the deflection's for θ."""
+    """Returns the slopes as records, the largest per micrometre first.
+
+    An angle is ranked by the arc that it sweeps: at the crank's radius for β1, and at the deflection's for θ.
+    """
     radii = {"beta1": eccentricity, "theta1": deflection[0], "theta2": deflection[1]}
     found = []
     for name in ("l1", "l3", "l2", "l4", "clearance1", "clearance2", *radii):
         radius = radii.get(name)
-        unit, size = ("µm", 0.001) if radius is None else ("degree", np.radians(1))
+        unit = "µm" if radius is None else "degree"
+        size = 0.001 if radius is None else np.radians(1)
         peak = _summary(slope[name] / ARCMIN).peak_arcmin
         at_90 = round(slope[name][90] / ARCMIN * size, 12)
-        found.append(Slope(name, unit, at_90, round(peak * size, 12), round(peak / 1000 / (radius or 1), 12)))
+        peak_per_um = round(peak / 1000 / (radius or 1), 12)
+        found.append(Slope(name, unit, at_90, round(peak * size, 12), peak_per_um))
     return tuple(sorted(found, key=lambda one: -np.nan_to_num(one.peak_per_um)))
 
 
 def _summary(curve: Array) -> Summary:
+    """Sums up a curve that has a value for each degree, leaving out the dead zones and the open stretches."""
     values = curve[TRUSTED & np.isfinite(curve)]
     if not len(values):
         return Summary(np.nan, np.nan, np.nan, closes=False)
-    return Summary(np.abs(values).max(), np.ptp(values), values.mean().round(12), bool(len(values) == TRUSTED.sum()))
+    return Summary(
+        peak_arcmin=np.abs(values).max(),
+        peak_to_peak_arcmin=np.ptp(values),
+        mean_arcmin=values.mean().round(12),
+        closes=bool(len(values) == TRUSTED.sum()),
+    )
 
 
 @np.errstate(invalid="ignore", divide="ignore")
 def _small_root(a: Array, b: Array, c: Array) -> Array:
-    """Of a·x² + b·x + c = 0, in the form that loses no digits."""
+    """Returns the root of a·x² + b·x + c = 0 that is nearest zero, in the form that loses no digits."""
     return np.where(c == 0, 0.0, -2 * c / (b + np.copysign(np.sqrt(b * b - 4 * a * c), b)))
+
+
+@dataclass(frozen=True, slots=True)
+class LinkSurface:
+    """β2 at a crank angle of 90°, with a row for each deviation of `y` and a column for each of `x`."""
+
+    x: str
+    y: str
+    deviation_mm: Array
+    rigid_arcmin: Array
+    band_lower_arcmin: Array
+    band_upper_arcmin: Array
+    elastic_arcmin: Array
+
+
+def link_surfaces(model: Model, parts: Parts) -> tuple[LinkSurface, ...]:
+    """Returns β2 at 90° for each pair of Δe (both cranks), Δl2 and Δl4, over ±0.1 mm.
+
+    The third of them stays as given. Source: [FourBar].
+    """
+    most = min(SURFACE_RANGE_MM, largest("crank_eccentricity_mm", model.geometry))
+    deviations = np.linspace(-most, most, SURFACE_POINTS).round(12) + 0.0
+    columns, rows = np.meshgrid(deviations, deviations)
+    found = []
+    for x, y in combinations(SURFACE_DIMENSIONS, 2):
+        grid = parts[:1].with_values({x: columns.reshape(-1, 1), y: rows.reshape(-1, 1)})
+        curves = rotations(model, grid, np.array([np.pi / 2]))
+        found.append(LinkSurface(x, y, deviations, *(curve.reshape(rows.shape).round(9) for curve in curves)))
+    return tuple(found)

@@ -1,5 +1,6 @@
 """The loaded model: both discs on their bearings and pins, with every crank driven."""
 
+import math
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from rvselect.mechanics.accuracy import misfits, solver
 from rvselect.mechanics.accuracy.deviations import ARCMIN, Parts, needs_output_turn
 from rvselect.mechanics.accuracy.positions import Positions
-from rvselect.mechanics.accuracy.rigidity import Frame, usual_frame
+from rvselect.mechanics.accuracy.rigidity import CrankFrame, usual_frame
 from rvselect.mechanics.accuracy.stiffness import bearing_law
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.records import Array
@@ -37,14 +38,16 @@ class Model:
     post_area_mm2: float | None = None
 
     @property
-    def frame(self) -> Frame:
-        given = {field.name: value for field in fields(Frame) if (value := getattr(self, field.name)) is not None}
+    def frame(self) -> CrankFrame:
+        """The sizes of the cranks and the carrier: as given, or else estimated."""
+        sizes = {field.name: getattr(self, field.name) for field in fields(CrankFrame)}
+        given = {name: size for name, size in sizes.items() if size is not None}
         return replace(usual_frame(self.geometry, self.bearing_stiffness_n_per_mm), **given)
 
 
 @dataclass(frozen=True, slots=True)
 class Turn:
-    """Arrays by unit, torque and position, NaN where the solve did not converge.
+    """The lags and forces that `solve` finds: arrays by unit, torque and position, NaN where it did not converge.
 
     Forces and compressions are the largest among the bearings or pins. `preload_n` is kb·(|d| − c), which differs from
     the bearing's force only if c is negative. With no torque the lag is anywhere within the backlash. `pin_force_n` has
@@ -62,14 +65,14 @@ class Turn:
 
 
 def over_period(model: Model, parts: Parts, angles_deg: ArrayLike) -> Positions:
-    """These angles in one crank turn or, if these parts make the turns differ, in each of an output turn."""
+    """Returns these angles in one crank turn or, if the parts make the turns differ, in each of an output turn."""
     return Positions.each(angles_deg, model.geometry.z5 if needs_output_turn(parts.given()) else 1)
 
 
 def solve(
     model: Model, parts: Parts, torques_nm: ArrayLike, where: Positions | ArrayLike, *, pins: bool = False
 ) -> Turn:
-    """Lag and forces for every unit at every torque and position, or crank angle in degrees.
+    """Returns the lag and forces of every unit at every torque and position, or crank angle in degrees.
 
     In the carrier's frame, with the cranks held, the discs' shifts U and rotations ϑ and the housing's lag α minimise
 
@@ -84,49 +87,63 @@ def solve(
     >>> round(float(turn.lag_arcmin.mean()), 2)
     1.13
     """
-    geometry, kp, kb = model.geometry, model.pin_stiffness_n_per_mm, model.bearing_stiffness_n_per_mm
+    geometry = model.geometry
+    kp = model.pin_stiffness_n_per_mm
+    kb = model.bearing_stiffness_n_per_mm
     positions = where if isinstance(where, Positions) else Positions.each(where)
     torques = np.atleast_1d(np.asarray(torques_nm, float))
-    layout = solver.Layout.at(geometry, np.radians(positions.angles_deg), kp / kb)
+    layout = solver.ContactLayout.at(geometry, np.radians(positions.angles_deg), kp / kb)
     count, turns = positions.turns.shape
-    each = (turns, len(parts), len(torques))
-    figures, pin_force = np.empty((4, count, *each)), np.empty((count, *each, 2, geometry.z5 if pins else 0))
+    at_an_angle = (turns, len(parts), len(torques))
+    abreast = math.prod(at_an_angle)
+    figures = np.empty((4, count, *at_an_angle))
+    pin_force = np.empty((count, *at_an_angle, 2, geometry.z5 if pins else 0))
 
     # The crank turn is cut into stretches that are walked side by side, each angle starting from the one before.
-    steps = -(-count // max(PROBLEMS_AT_ONCE // int(np.prod(each)), 1))
-    position = np.zeros((2, 4, count * int(np.prod(each)) // steps + int(np.prod(each))))
+    stretches = max(PROBLEMS_AT_ONCE // abreast, 1)
+    steps = math.ceil(count / stretches)
+    position = np.zeros((2, 4, count * abreast // steps + abreast))
     for step in range(steps):
         angles = np.arange(step, count, steps)
         problems = _problems(model, parts, torques, layout, angles, positions.turns[angles])
         start = position[..., : len(problems.angle)]
         if step:
-            start = _turned(start, (layout.swing[angles, 0] / layout.swing[angles - 1, 0]).repeat(np.prod(each)))
+            rotation = layout.swing[angles, 0] / layout.swing[angles - 1, 0]
+            start = _turned(start, rotation.repeat(abreast))
         position, converged = solver.equilibrium(layout, problems, start)
-        known, (found, pressed) = np.where(converged, 1.0, np.nan), _figures(layout, problems, position, pins)
-        figures[:, angles] = (known * found).reshape(4, len(angles), *each)
+        known = np.where(converged, 1.0, np.nan)
+        found, pressed = _figures(layout, problems, position, pins)
+        figures[:, angles] = (known * found).reshape(4, len(angles), *at_an_angle)
         pin_force[angles] = (kp * known * pressed).transpose(2, 0, 1).reshape(len(angles), *pin_force.shape[1:])
 
-    lag, force, squeeze, compression = figures.transpose(0, 3, 4, 2, 1).reshape(4, *each[1:], -1)
+    # From angle, turn, unit and torque to unit, torque and position.
+    lag, force, squeeze, compression = figures.transpose(0, 3, 4, 2, 1).reshape(4, len(parts), len(torques), -1)
     behind = np.degrees(np.angle(layout.swing[..., None] / layout.place[..., : pin_force.shape[-1]])) % 360
     return Turn(
-        positions.crank_angle_deg,
-        lag / (geometry.eccentricity_mm * geometry.z5 * ARCMIN),
-        kb * force,
-        kb * squeeze,
-        compression,
-        pin_force.transpose(2, 3, 1, 0, 4, 5).reshape(*lag.shape, *pin_force.shape[-2:]),
-        np.tile(behind, (turns, 1, 1)),
+        crank_angle_deg=positions.crank_angle_deg,
+        lag_arcmin=lag / (geometry.eccentricity_mm * geometry.z5 * ARCMIN),
+        bearing_force_n=kb * force,
+        preload_n=kb * squeeze,
+        pin_compression_mm=compression,
+        pin_force_n=pin_force.transpose(2, 3, 1, 0, 4, 5).reshape(*lag.shape, *pin_force.shape[-2:]),
+        pin_angle_deg=np.tile(behind, (turns, 1, 1)),
     )
 
 
 def _problems(
-    model: Model, parts: Parts, torques: Array, layout: solver.Layout, angles: NDArray[np.intp], turns: NDArray[np.intp]
+    model: Model,
+    parts: Parts,
+    torques: Array,
+    layout: solver.ContactLayout,
+    angles: NDArray[np.intp],
+    turns: NDArray[np.intp],
 ) -> solver.Problems:
-    """One for each angle, turn, unit and torque, in that order."""
-    geometry, shape = model.geometry, (*turns.shape, len(parts), len(torques))
+    """Sets up a problem for the solver for each angle, turn, unit and torque, in that order."""
+    geometry = model.geometry
+    shape = (*turns.shape, len(parts), len(torques))
 
     def each(table: Array, axes: int = 0) -> Array:
-        """From a table that ends in angle, turn and unit, after `axes` of its own."""
+        """Returns a value per problem, from a table that ends in angle, turn and unit after `axes` of its own."""
         full = np.broadcast_to(table, table.shape[:axes] + shape[:3])
         return full.reshape(*table.shape[:axes], -1).repeat(len(torques), axis=-1)
 
@@ -148,15 +165,21 @@ def _problems(
 
 
 def _turned(position: Array, rotation: NDArray[np.complex128]) -> Array:
-    """The discs' shifts follow the force that turns with the cranks."""
+    """Returns a first guess for the next crank angle: the discs' shifts turn with the cranks, as the force does."""
     shift = (position[:, 0] + 1j * position[:, 1]) * rotation
     return np.stack([shift.real, shift.imag, position[:, 2], position[:, 3]], axis=1)
 
 
-def _figures(layout: solver.Layout, problems: solver.Problems, position: Array, pins: bool) -> tuple[Array, Array]:
-    """As lengths: the lag, and the largest bearing force, |d| − c and pin compression; then each pin's, if asked."""
+def _figures(
+    layout: solver.ContactLayout, problems: solver.Problems, position: Array, pins: bool
+) -> tuple[Array, Array]:
+    """Returns the figures of solved problems as lengths, and each pin's compression if `pins` asks for it.
+
+    The four rows are the lag, and the largest bearing force, |d| − c and pin compression.
+    """
     distance, _ = solver.bearing_offsets(layout, problems, position)
-    found, every_pin = np.empty((4, position.shape[-1])), np.empty_like(problems.gap[:, : None if pins else 0])
+    found = np.empty((4, position.shape[-1]))
+    every_pin = np.empty_like(problems.gap[:, : None if pins else 0])
     found[0] = position[0, 3]
     found[1] = bearing_law(distance, problems.clearance)[1].max((0, 1))
     found[2] = (distance - problems.clearance).max((0, 1))
@@ -164,5 +187,6 @@ def _figures(layout: solver.Layout, problems: solver.Problems, position: Array, 
         found[3, block] = pressed.max((0, 1))
         every_pin[..., block] = pressed[:, : every_pin.shape[1]]
     # A part that has only just come free still shows a force of the order of the tolerance.
-    found[1:] *= found[1:] > 10 * problems.tolerance / [[1], [1], [min(layout.pin_weight, 1)]]
+    least = 10 * problems.tolerance / [[1], [1], [min(layout.pin_weight, 1)]]
+    found[1:] = np.where(found[1:] <= least, 0.0, found[1:])
     return found + 0.0, every_pin

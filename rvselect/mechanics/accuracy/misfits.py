@@ -1,7 +1,7 @@
 """What each error adds to a pin's gap g or a bearing's offset d, in mm, before anything moves.
 
-Points of the plane are complex numbers, and the angles are those of `solver.Layout`. Each function takes some of the
-layout's crank angles, and for each the crank turns, counted from 0, in which it is wanted: (angle, turn).
+Points of the plane are complex numbers, and the angles are those of `solver.ContactLayout`. Each function takes some
+of the layout's crank angles, and for each the crank turns, counted from 0, in which it is wanted: (angle, turn).
 """
 
 import math
@@ -12,15 +12,17 @@ from numpy.typing import NDArray
 from rvselect.errors import InputError
 from rvselect.mechanics.accuracy.deviations import ARCMIN, Parts
 from rvselect.mechanics.accuracy.rigidity import planet_base_radius
-from rvselect.mechanics.accuracy.solver import Layout
+from rvselect.mechanics.accuracy.solver import ContactLayout
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.records import Array
 
 Indices = NDArray[np.intp]
 
 
-def pin_gaps(geometry: Geometry, parts: Parts, layout: Layout, angles: Indices, turns: Indices) -> Array:
-    """g by disc, pin, angle, turn and unit. With the lever s, h = √(1 − K1²·s²), and a reading f at the phase ν:
+def pin_gaps(geometry: Geometry, parts: Parts, layout: ContactLayout, angles: Indices, turns: Indices) -> Array:
+    """Returns the gap g by disc, pin, angle, turn and unit.
+
+    With the lever s, h = √(1 − K1²·s²), and a reading f at the phase ν, the errors add:
 
         modification         Δr − ΔRp·h
         disc runout          −N·(f/2)·exp(iν), a scalar product
@@ -32,11 +34,13 @@ def pin_gaps(geometry: Geometry, parts: Parts, layout: Layout, angles: Indices, 
     After each crank turn, every pin stands where the next one stood. Source: derived here.
     """
     nx, ny, _, against = layout.pins[angles].transpose(3, 1, 2, 0)
-    place, s = layout.place[angles].transpose(1, 2, 0), -against
+    place = layout.place[angles].transpose(1, 2, 0)
+    s = -against
     h = np.sqrt(1 - (geometry.k1 * s) ** 2)
     pitch = s * geometry.eccentricity_mm * geometry.z4 / geometry.pin_circle_radius_mm
     runout = _high_point(parts.disc_runout_mm, parts.disc_runout_angle_deg).T / 2
     lobes = _high_point(parts.lobe_pitch_mm, parts.lobe_pitch_angle_deg).T / 2
+    # The gap is a sum of six shapes round the disc, each times its size in the unit: Δr, ΔRp, and two for each reading.
     shapes = np.stack([np.ones_like(s), -h, -nx, -ny, -pitch * place.imag, pitch * place.real], axis=-1)
     both = np.repeat([parts.equidistant_mm.T, parts.shift_mm.T], 2, axis=1)
     sizes = np.stack([*both, runout.real, runout.imag, lobes.real, lobes.imag], axis=1)
@@ -54,12 +58,17 @@ def pin_gaps(geometry: Geometry, parts: Parts, layout: Layout, angles: Indices, 
 
 
 def overlap_as_drawn(geometry: Geometry, equidistant: float, shift: float) -> float:
-    """The largest of ΔRp·h − Δr, where h runs from √(1 − K1²) to 1. Source: derived here."""
+    """Returns by how much a faultless disc overlaps its pins, in mm; negative if it clears them.
+
+    It is the largest of ΔRp·h − Δr, where h runs from √(1 − K1²) to 1. Source: derived here.
+    """
     return max(shift, shift * math.sqrt(1 - geometry.k1**2)) - equidistant
 
 
-def bearing_misfits(geometry: Geometry, parts: Parts, layout: Layout, angles: Indices, turns: Indices) -> Array:
-    """d by disc, x and y, crank, angle, turn and unit. A bore's error counts as minus the hole's.
+def bearing_misfits(geometry: Geometry, parts: Parts, layout: ContactLayout, angles: Indices, turns: Indices) -> Array:
+    """Returns the offset d by disc, x and y, crank, angle, turn and unit.
+
+    A bore's error counts as minus the hole's. The errors add:
 
         hole                (radial + i·tangential)·exp(iγ), with half the spacing error and a0 times the angle
         crank and throw     −(f + i·e·phase)·exp(iψ)
@@ -68,21 +77,25 @@ def bearing_misfits(geometry: Geometry, parts: Parts, layout: Layout, angles: In
 
     Source: derived here.
     """
-    p, e = parts, geometry.eccentricity_mm
-    shared = (p.hole_spacing_mm - p.bore_spacing_mm) / 2
-    shared = shared + 1j * geometry.a0 * ARCMIN * (p.hole_angle_arcmin - p.bore_angle_arcmin)
-    holes = (shared[:, None] + p.hole_radial_mm + 1j * p.hole_tangential_mm) * layout.outward
-    throws = (p.crank_eccentricity_mm + 1j * e * ARCMIN * p.crank_phase_arcmin)[:, None] + p.throw_eccentricity_mm
+    e = geometry.eccentricity_mm
+    outward = (parts.hole_spacing_mm - parts.bore_spacing_mm) / 2
+    sideways = 1j * geometry.a0 * ARCMIN * (parts.hole_angle_arcmin - parts.bore_angle_arcmin)
+    in_both_discs = (outward + sideways)[:, None]
+    holes = (in_both_discs + parts.hole_radial_mm + 1j * parts.hole_tangential_mm) * layout.outward
+    cranks = parts.crank_eccentricity_mm + 1j * e * ARCMIN * parts.crank_phase_arcmin
+    throws = cranks[:, None] + parts.throw_eccentricity_mm
 
     beta = (layout.crank_angle[angles, None] + 2 * np.pi * turns)[..., None]
-    planet = _high_point(p.planet_runout_mm, p.planet_runout_angle_deg).T[:, None, None] * np.exp(1j * beta)
-    sun = (_high_point(p.sun_runout_mm, p.sun_runout_angle_deg) * layout.outward).T[:, None, None]
+    planet = _high_point(parts.planet_runout_mm, parts.planet_runout_angle_deg).T[:, None, None] * np.exp(1j * beta)
+    sun = (_high_point(parts.sun_runout_mm, parts.sun_runout_angle_deg) * layout.outward).T[:, None, None]
     ahead = (planet + sun * np.exp(1j * geometry.u * beta)).imag / (2 * planet_base_radius(geometry))
 
-    hole, throw = (table.transpose(1, 2, 0)[:, :, None, None] for table in (holes, throws))
+    hole = holes.transpose(1, 2, 0)[:, :, None, None]
+    throw = throws.transpose(1, 2, 0)[:, :, None, None]
     d = hole - (throw + 1j * e * ahead) * layout.swing[angles].T[:, None, :, None, None]
     return np.stack([d.real, d.imag], axis=1)
 
 
 def _high_point(reading: Array, phase_deg: Array) -> NDArray[np.complex128]:
+    """Returns a total reading as a complex number that points to its high point."""
     return np.asarray(reading * np.exp(1j * np.radians(phase_deg)), complex)

@@ -8,19 +8,24 @@ from numpy.typing import NDArray
 from rvselect.mechanics.accuracy.deviations import CLEARANCES, DIMENSIONS, PHASES, Parts
 from rvselect.mechanics.accuracy.loaded import Model, over_period, solve
 from rvselect.mechanics.accuracy.positions import crank_angles, fine_count
+from rvselect.mechanics.records import Array
 
 HIGHEST = 4
-"""In multiples of z5."""
+"""The highest order that is reported, in multiples of z5."""
 AS_DRAWN = (*CLEARANCES, "equidistant_mm", "shift_mm")
+"""The dimensions that are meant to differ from zero, and so are no errors."""
 # An order has causes from this size on, and a cause is named from this share of the strongest on.
-LEAST_ARCSEC, LEAST_SHARE = 0.02, 0.1
+LEAST_ARCSEC = 0.02
+LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True, slots=True)
 class Cause:
-    """A dimension, with the amplitude that it adds when it is the only error. `clearance` is the unit with none.
+    """A dimension, with the amplitude that it adds to an order when it is the only error.
 
-    `combination` is what the errors cause together beyond the sum of that.
+    The source `clearance` is the unit with no error, and `combination` is what the errors cause together beyond the sum
+    of what each causes alone.
+
     """
 
     source: str
@@ -28,7 +33,9 @@ class Cause:
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class ErrorOrder:
+    """One order of the transmission error, with its causes, strongest first."""
+
     order: int
     amplitude_arcsec: float
     causes: tuple[Cause, ...]
@@ -36,15 +43,17 @@ class Order:
 
 @dataclass(frozen=True, slots=True)
 class Spectrum:
-    """`orders` are largest first, and there are none if a solve did not converge."""
+    """The orders of a unit, largest first. There are none if a solve did not converge."""
 
-    orders: tuple[Order, ...]
+    orders: tuple[ErrorOrder, ...]
     solves: int
     unconverged_solves: int
 
 
 def spectrum(model: Model, parts: Parts) -> Spectrum:
-    """Orders 1 to 4·z5 of the first unit at rated torque. With M angles, order k has the amplitude 2·|FFT(α)[k]|/M.
+    """Returns orders 1 to 4·z5 of the first unit at rated torque.
+
+    With M angles, order k has the amplitude 2·|FFT(α)[k]|/M.
 
     The turn is a fine one, so that the pins' ripple, at z4·z5 and its multiples, does not fold down among them.
     Source: derived here.
@@ -54,29 +63,42 @@ def spectrum(model: Model, parts: Parts) -> Spectrum:
     >>> first.order, round(first.amplitude_arcsec, 1), [cause.source for cause in first.causes]
     (40, 10.0, ['disc_runout_mm'])
     """
-    given, z5 = parts[:1].given(), model.geometry.z5
-    angles, lags = crank_angles(fine_count(z5)), []
+    given = parts[:1].given()
+    z5 = model.geometry.z5
+    angles = crank_angles(fine_count(z5))
+    lags: list[Array] = []
 
     def waves(*names: str) -> NDArray[np.complex128]:
+        """Solves the unit with only these errors, and returns the complex amplitude of each order in arcsec."""
         unit = Parts.of(parts.cranks, **{name: given[name] for name in (*AS_DRAWN, *names) if name in given})
-        lags.append(lag := solve(model, unit, model.torque_nm, over_period(model, unit, angles)).lag_arcmin.ravel())
+        lag = solve(model, unit, model.torque_nm, over_period(model, unit, angles)).lag_arcmin.ravel()
+        lags.append(lag)
         turns = len(lag) // len(angles)
         found = np.zeros(HIGHEST * z5 + 1, complex)
         found[:: z5 // turns] = 120 * np.fft.rfft(lag)[: HIGHEST * turns + 1] / len(lag)
         return found
 
-    whole, drawn = waves(*given), waves()
+    whole = waves(*given)
+    drawn = waves()
     errors = [name for name in given if name not in AS_DRAWN and name not in PHASES]
-    alone = {name: waves(name, DIMENSIONS[name].phase) - drawn for name in errors} | {"clearance": drawn}
+    alone = {name: waves(name, DIMENSIONS[name].phase) - drawn for name in errors}
+    alone["clearance"] = drawn
     sizes = {name: np.abs(found) for name, found in alone.items()}
     sizes["combination"] = np.maximum(np.abs(whole) - sum(sizes.values()), 0)
 
-    def order(number: int) -> Order:
+    def order(number: int) -> ErrorOrder:
+        """Returns one order, with the causes that are strong enough to name."""
         amplitude = round(float(abs(whole[number])), 6)
-        least = LEAST_SHARE * max(size[number] for size in sizes.values()) if amplitude >= LEAST_ARCSEC else np.inf
+        if amplitude < LEAST_ARCSEC:
+            return ErrorOrder(number, amplitude, causes=())
+        least = LEAST_SHARE * max(size[number] for size in sizes.values())
         causes = [Cause(name, round(float(size[number]), 6)) for name, size in sizes.items() if size[number] >= least]
-        return Order(number, amplitude, tuple(sorted(causes, key=lambda cause: -cause.amplitude_arcsec)))
+        return ErrorOrder(number, amplitude, tuple(sorted(causes, key=lambda cause: -cause.amplitude_arcsec)))
 
     unconverged = sum(int(np.isnan(lag).sum()) for lag in lags)
-    orders = [] if unconverged else sorted(map(order, range(1, len(whole))), key=lambda one: -one.amplitude_arcsec)
-    return Spectrum(tuple(orders), sum(map(len, lags)), unconverged)
+    solves = sum(len(lag) for lag in lags)
+    if unconverged:
+        return Spectrum((), solves, unconverged)
+    orders = [order(number) for number in range(1, len(whole))]
+    orders.sort(key=lambda one: -one.amplitude_arcsec)
+    return Spectrum(tuple(orders), solves, unconverged)

@@ -16,7 +16,8 @@ GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def crank_angles(count: int) -> Array:
-    """
+    """Returns `count` evenly spaced angles of one crank turn, in degrees from 0.
+
     >>> crank_angles(4).tolist()
     [0.0, 90.0, 180.0, 270.0]
     """
@@ -32,7 +33,7 @@ class Positions:
 
     @classmethod
     def each(cls, angles_deg: ArrayLike, turns: int = 1) -> Self:
-        """Every angle in every turn.
+        """Returns every angle in each of the first `turns` crank turns.
 
         >>> Positions.each([0, 180], 2).crank_angle_deg.tolist()
         [0.0, 180.0, 360.0, 540.0]
@@ -42,7 +43,7 @@ class Positions:
 
     @classmethod
     def scattered(cls, pins: int, per_turn: float) -> Self:
-        """About `per_turn` angles in each crank turn of an output turn, and other ones from turn to turn.
+        """Returns about `per_turn` angles in each crank turn of an output turn, other ones from turn to turn.
 
         The pins' ripple repeats z4 times in a crank turn, so the same few angles in each would always meet it at the
         same phase. A prime number of angles meets it at all of them.
@@ -51,22 +52,26 @@ class Positions:
         >>> len(some), len(some.angles_deg), len(set(some.crank_angle_deg // 360))
         (488, 61, 40)
         """
-        count = next(prime for prime in (61, 67, 359, 367) if prime >= 5 * min(per_turn, 60) and (pins - 1) % prime)
-        rounds = min(math.ceil(per_turn * pins / count), pins)
+        fewest = 5 * min(per_turn, 60)
+        count = next(prime for prime in (61, 67, 359, 367) if prime >= fewest and (pins - 1) % prime)
+        turns_each = min(math.ceil(per_turn * pins / count), pins)
+        # Steps of the golden ratio spread the angles evenly over the turns.
         ahead = (np.arange(count) * GOLDEN % 1)[:, None]
-        return cls(crank_angles(count), ((np.arange(rounds) + ahead) * pins / rounds).astype(np.intp))
+        turns = (np.arange(turns_each) + ahead) * pins / turns_each
+        return cls(crank_angles(count), turns.astype(np.intp))
 
     def __len__(self) -> int:
+        """Returns the number of positions, over all turns."""
         return self.turns.size
 
     @property
     def crank_angle_deg(self) -> Array:
-        """From the start of the output turn, in the order of a result's last axis."""
+        """Each position's angle from the start of the output turn, in the order of a result's last axis."""
         return (self.angles_deg + 360 * self.turns.T).ravel()
 
 
 def ripple_phases(angles: int, pins: int) -> int:
-    """At how many different phases an even turn of this many angles meets the pins' ripple.
+    """Returns at how many different phases a turn of this many even angles meets the pins' ripple.
 
     >>> ripple_phases(36, 40), ripple_phases(36, 37)
     (12, 1)
@@ -75,5 +80,5 @@ def ripple_phases(angles: int, pins: int) -> int:
 
 
 def fine_count(pins: int) -> int:
-    """The angles of a crank turn that misses no peak: one a degree, or one fewer if the ripple keeps step with that."""
+    """Returns the number of angles that misses no peak: 360, or 359 if the pins' ripple keeps step with 360."""
     return 360 if ripple_phases(360, pins) >= 20 else 359

@@ -15,32 +15,38 @@ from rvselect.wording.accuracy.labels import DIMENSION_LABELS, SLOPE_LABELS, STA
 
 
 def loaded_behaviour(model: Model, parts: Parts, limits: Limits, angles_deg: Array) -> behaviour.Behaviour:
-    """The first unit of `parts` under load: its curves, forces, checks and verdict."""
+    """Returns the curves, forces, checks and verdict of the first unit of `parts` under load."""
     unit = behaviour.under_load(model, parts, limits, angles_deg)
     return replace(unit, checks=tuple(worded_check(check, model, unit) for check in unit.checks))
 
 
 def four_bar_error(model: Model, parts: Parts) -> four_bar.FourBar:
-    """The first unit of `parts` as a four-bar linkage, at every degree of a crank turn."""
+    """Solves the first unit of `parts` as a four-bar linkage, at every degree of a crank turn."""
     if model.geometry.cranks != 2:
         raise InputError(TWO_CRANKS_ONLY, "cranks")
     found = four_bar.over_a_turn(model, parts)
-    return replace(found, sensitivities=tuple(replace(s, label=SLOPE_LABELS[s.name]) for s in found.sensitivities))
+    labelled = tuple(replace(slope, label=SLOPE_LABELS[slope.name]) for slope in found.sensitivities)
+    return replace(found, sensitivities=labelled)
 
 
 def best_pairing(stock: pairing.Stock, mapper: Mapper | None = None) -> pairing.Pairing:
-    """Which discs to put in which carrier, so that the most units pass."""
-    return pairing.best(stock, _told(mapper))
+    """Returns which discs to put in which carrier, so that the most units pass."""
+    return pairing.best(stock, _with_stage_labels(mapper))
 
 
 def tolerance_study(study: tolerance.Study, mapper: Mapper | None = None) -> tolerance.Tolerancing:
-    """The yield of a study's bands, what each costs, and where to centre them."""
-    found = tolerance.run(study, _told(mapper))
-    if advice := found.recommendation:
-        advice = replace(advice, bands=tuple(replace(b, label=DIMENSION_LABELS[b.dimension]) for b in advice.bands))
+    """Returns the yield of a study's bands, what each costs, and where to centre them."""
+    found = tolerance.run(study, _with_stage_labels(mapper))
+    advice = found.recommendation
+    if advice:
+        moves = tuple(replace(move, label=DIMENSION_LABELS[move.dimension]) for move in advice.bands)
+        advice = replace(advice, bands=moves)
     ranked = tuple(replace(one, label=DIMENSION_LABELS[one.dimension]) for one in found.contributions)
     return replace(found, contributions=ranked, recommendation=advice)
 
 
-def _told(mapper: Mapper | None) -> Mapper | None:
-    return mapper and (lambda chunks, start, end, stage: mapper(chunks, start, end, STAGES[stage]))
+def _with_stage_labels(mapper: Mapper | None) -> Mapper | None:
+    """Returns a mapper that gives `mapper` each stage's label for the progress bar, in place of its name."""
+    if mapper is None:
+        return None
+    return lambda chunks, start, end, stage: mapper(chunks, start, end, STAGES[stage])

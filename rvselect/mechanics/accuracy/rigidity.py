@@ -14,13 +14,14 @@ from rvselect.mechanics.design.openings import openings
 SHEAR_MODULUS_MPA = YOUNGS_MODULUS_MPA / (2 + 2 * POISSON_RATIO)
 SHEAR_FACTOR = 0.9
 MESH_N_PER_MM2 = 14_000
-# In disc widths.
-SPAN, DISC_PITCH = 3.5, 1.1
+# A crank's span between its supports, and the distance between the discs' middles, in disc widths.
+SPAN = 3.5
+DISC_PITCH = 1.1
 
 
 @dataclass(frozen=True, slots=True)
-class Frame:
-    """The cranks and the carrier. A size is NaN where the disc has no room for the part."""
+class CrankFrame:
+    """The sizes of the cranks and the carrier. A size is NaN where the disc has no room for the part."""
 
     crank_diameter_mm: float
     crank_span_mm: float
@@ -28,23 +29,30 @@ class Frame:
     post_area_mm2: float
 
 
-def usual_frame(geometry: Geometry, bearing_stiffness: float) -> Frame:
-    """A crank half as thick as its hole over 3.5·B, on supports like its own bearings, and posts that fill the windows.
+def usual_frame(geometry: Geometry, bearing_stiffness: float) -> CrankFrame:
+    """Estimates the sizes of the cranks and the carrier from the room in the disc.
+
+    A crank is half as thick as its hole and 3.5·B long, on supports like its own bearings. The posts fill the windows.
 
     Source: assumed.
     """
     room = openings(geometry)
-    diameter, area = (room.hole_radius_mm, room.post_area_mm2) if room.hole_radius_mm > 0 else (math.nan, math.nan)
-    return Frame(diameter, SPAN * geometry.disc_width_mm, bearing_stiffness, area)
+    has_room = room.hole_radius_mm > 0
+    return CrankFrame(
+        crank_diameter_mm=room.hole_radius_mm if has_room else math.nan,
+        crank_span_mm=SPAN * geometry.disc_width_mm,
+        support_stiffness_n_per_mm=bearing_stiffness,
+        post_area_mm2=room.post_area_mm2 if has_room else math.nan,
+    )
 
 
 def planet_base_radius(geometry: Geometry) -> float:
-    """rb2 = m·z2·cos 20°/2. Source: the involute's definition."""
+    """Returns a planet's base radius, rb2 = m·z2·cos 20°/2. Source: the involute's definition."""
     return geometry.module_mm * geometry.z2 * math.cos(math.radians(20)) / 2
 
 
-def compliances(geometry: Geometry, frame: Frame) -> dict[str, float]:
-    """Each part's twist at the output, in arcmin/(N·m). In rad/(N·mm), they are:
+def compliances(geometry: Geometry, frame: CrankFrame) -> dict[str, float]:
+    """Returns each part's twist at the output, in arcmin/(N·m). In rad/(N·mm), they are:
 
         input_shaft        32·Rp/(G·π·(m·z1)⁴·(u·z5)²), as thick as the sun and Rp long
         gear_mesh          1/(n·14000·b·(z5·rb2)²)
@@ -62,19 +70,29 @@ def compliances(geometry: Geometry, frame: Frame) -> dict[str, float]:
     >>> round(1000 * compliances(GEOMETRY, usual_frame(GEOMETRY, 406_070))["support_bearings"], 3)
     1.71
     """
-    g, n, span, posts = geometry, geometry.cranks, frame.crank_span_mm, frame.post_area_mm2
-    young, shear = YOUNGS_MODULUS_MPA, SHEAR_MODULUS_MPA
-    area, inertia = math.pi * frame.crank_diameter_mm**2 / 4, math.pi * frame.crank_diameter_mm**4 / 64
-    p = DISC_PITCH * g.disc_width_mm
+    n = geometry.cranks
+    span = frame.crank_span_mm
+    posts = frame.post_area_mm2
+    young = YOUNGS_MODULUS_MPA
+    shear = SHEAR_MODULUS_MPA
+    area = math.pi * frame.crank_diameter_mm**2 / 4
+    inertia = math.pi * frame.crank_diameter_mm**4 / 64
+    p = DISC_PITCH * geometry.disc_width_mm
     a = (span - p) / 2
-    fixed, turning = 1 / (2 * n * g.a0**2), 1 / (2 * n * (g.eccentricity_mm * g.z5) ** 2)
-    bending, shearing = a**2 / (6 * young * inertia), a / (SHEAR_FACTOR * shear * area)
+    fixed = 1 / (2 * n * geometry.a0**2)
+    turning = 1 / (2 * n * (geometry.eccentricity_mm * geometry.z5) ** 2)
+    bending = a**2 / (6 * young * inertia)
+    shearing = a / (SHEAR_FACTOR * shear * area)
+    sun_diameter = geometry.module_mm * geometry.z1
+    sun_turns = geometry.u * geometry.z5
+    mesh_lever = geometry.z5 * planet_base_radius(geometry)
+    bent_by_fixed = fixed * (bending * (3 * span - 4 * a) + shearing)
+    bent_by_turning = turning * p / span * (bending * p + shearing)
     terms = {
-        "input_shaft": 32 * g.pin_circle_radius_mm / (shear * math.pi * (g.module_mm * g.z1) ** 4 * (g.u * g.z5) ** 2),
-        "gear_mesh": 1 / (n * MESH_N_PER_MM2 * g.gear_width_mm * (g.z5 * planet_base_radius(g)) ** 2),
-        "crank_torsion": span / (2 * shear * inertia * n * g.z5**2),
-        "crank_bending": fixed * (bending * (3 * span - 4 * a) + shearing)
-        + turning * p / span * (bending * p + shearing),
+        "input_shaft": 32 * geometry.pin_circle_radius_mm / (shear * math.pi * sun_diameter**4 * sun_turns**2),
+        "gear_mesh": 1 / (n * MESH_N_PER_MM2 * geometry.gear_width_mm * mesh_lever**2),
+        "crank_torsion": span / (2 * shear * inertia * n * geometry.z5**2),
+        "crank_bending": bent_by_fixed + bent_by_turning,
         "support_bearings": (fixed + turning * (p / span) ** 2) / frame.support_stiffness_n_per_mm,
         "carrier": fixed / 2 * (span**3 / (young * posts**2) + span / (SHEAR_FACTOR * shear * posts)),
     }
@@ -83,7 +101,10 @@ def compliances(geometry: Geometry, frame: Frame) -> dict[str, float]:
 
 @dataclass(frozen=True, slots=True)
 class Rigidity:
-    """Between half and full rated torque. The total is 1/(the loaded model's compliance + the terms)."""
+    """The torsional rigidity of the whole unit between half and full rated torque, and each part's compliance.
+
+    The total is 1/(the loaded model's compliance + the terms).
+    """
 
     total_nm_per_arcmin: float
     terms_arcmin_per_nm: dict[str, float]
@@ -92,6 +113,10 @@ class Rigidity:
 
     @classmethod
     def of(cls, terms: dict[str, float], loaded_nm_per_arcmin: float, pin_share: float) -> "Rigidity":
+        """Puts the `compliances` in series with the loaded model, of whose compliance the pins have `pin_share`."""
         own = 1 / loaded_nm_per_arcmin
         split = {"pins": own * pin_share, "crank_bearings": own * (1 - pin_share)}
         return cls(1 / (own + sum(terms.values())), terms, split)
+
+
+Frame = CrankFrame

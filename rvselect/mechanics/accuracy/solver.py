@@ -32,12 +32,16 @@ FEWEST_IN_A_BLOCK = 8
 # Hessians are symmetric, and kept as their upper triangle: ENTRY[i, j] is where the entry i, j is.
 ROW, COLUMN = np.triu_indices(4)
 ENTRY = np.zeros((4, 4), dtype=int)
-ENTRY[ROW, COLUMN] = ENTRY[COLUMN, ROW] = np.arange(10)
+ENTRY[ROW, COLUMN] = np.arange(10)
+ENTRY[COLUMN, ROW] = np.arange(10)
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
-    """Where pins and bearings are. The pins' arrays run over crank angle, disc and pin."""
+class ContactLayout:
+    """Where pins and bearings are at each crank angle, as the matrices that the solver multiplies by.
+
+    The pins' arrays run over crank angle, disc and pin.
+    """
 
     crank_angle: Array
     swing: NDArray[np.complex128]
@@ -57,25 +61,27 @@ class Layout:
 
     @classmethod
     def at(cls, geometry: Geometry, crank_angles: Array, pin_weight: float) -> Self:
-        """`pin_weight` is pin over bearing stiffness.
+        """Lays a geometry out at these crank angles. `pin_weight` is the pins' stiffness over the bearings'.
 
         Crank angles β are in radians. As in the four-bar model, β is zero when the first crank points at the axis.
         Crank k is at γ = π + 2πk/n, the discs are swung towards ψ = β and β + π, and pin j is at θ = (2πj + β)/z5. Its
         normal is N = (exp(iθ) − K1·exp(iψ))/√S, and its lever s = sin(θ − ψ)/√S.
         """
-        z5, beta = geometry.z5, crank_angles[:, None]
+        z5 = geometry.z5
+        beta = crank_angles[:, None]
         swing = np.exp(1j * beta) * [1, -1]
         place = (np.exp(1j * beta / z5) * np.exp(2j * np.pi * np.arange(z5) / z5))[:, None]
         normal = place - geometry.k1 * swing[..., None]
         normal /= np.abs(normal)
         lever = (normal * swing[..., None].conj()).imag
-        rows = np.stack(
-            [normal.real, normal.imag, geometry.eccentricity_mm * geometry.z4 / geometry.a0 * lever, -lever], 2
-        )
+        disc_lever = geometry.eccentricity_mm * geometry.z4 / geometry.a0 * lever
+        rows = np.stack([normal.real, normal.imag, disc_lever, -lever], 2)
 
         outward = -np.exp(2j * np.pi * np.arange(geometry.cranks) / geometry.cranks)
-        one, zero = np.ones(geometry.cranks), np.zeros(geometry.cranks)
-        bx, by = np.stack([one, zero, -outward.imag, zero]), np.stack([zero, one, outward.real, zero])
+        one = np.ones(geometry.cranks)
+        zero = np.zeros(geometry.cranks)
+        bx = np.stack([one, zero, -outward.imag, zero])
+        by = np.stack([zero, one, outward.real, zero])
         return cls(
             crank_angle=crank_angles,
             swing=swing,
@@ -94,7 +100,7 @@ class Layout:
 
 @dataclass(frozen=True, slots=True)
 class Problems:
-    """What differs from one problem of a batch to the next."""
+    """A batch of equilibria to find: what differs from one to the next."""
 
     angle: NDArray[np.intp]
     """Which of the layout's crank angles, in rising order."""
@@ -112,15 +118,24 @@ class Problems:
     """The unbalanced force that counts as none."""
 
     def take(self, keep: NDArray[np.intp]) -> Self:
+        """Returns the problems at these places."""
         return type(self)(*(getattr(self, name).take(keep, axis=-1) for name in self.__slots__))
 
 
-def pin_compressions(layout: Layout, problems: Problems, position: Array) -> Iterator[tuple[Angle, slice, Array]]:
-    """max(N·u − gap, 0) for each disc, pin and problem, in blocks, each with its crank angle or angles."""
-    count, width = len(problems.angle), CONTACTS_AT_ONCE // layout.pins.shape[2]
+def pin_compressions(
+    layout: ContactLayout, problems: Problems, position: Array
+) -> Iterator[tuple[Angle, slice, Array]]:
+    """Yields the compression max(N·u − gap, 0) by disc, pin and problem, a block of problems at a time.
+
+    Each comes after the block's crank angle or angles, and its slice of the problems.
+    """
+    count = len(problems.angle)
+    width = CONTACTS_AT_ONCE // layout.pins.shape[2]
     edges = (np.flatnonzero(problems.angle[1:] != problems.angle[:-1]) + 1).tolist()
-    if mixed := count < FEWEST_IN_A_BLOCK * len(edges):
-        edges, width = [], width // 8
+    mixed = count < FEWEST_IN_A_BLOCK * len(edges)
+    if mixed:
+        edges = []
+        width = width // 8
     for start, stop in pairwise([0, *edges, count]):
         for first in range(start, stop, width):
             block = slice(first, min(first + width, stop))
@@ -131,31 +146,39 @@ def pin_compressions(layout: Layout, problems: Problems, position: Array) -> Ite
 
 
 def _product(matrices: Array, angle: Angle, columns: Array) -> Array:
+    """Multiplies each problem's column by the matrix of its crank angle, which may be the same for all."""
     if isinstance(angle, int):
         return matrices[angle] @ columns
-    return (matrices[angle] @ columns.transpose(2, 0, 1)[..., None].copy())[..., 0].transpose(1, 2, 0)
+    by_problem = columns.transpose(2, 0, 1)[..., None].copy()
+    return (matrices[angle] @ by_problem)[..., 0].transpose(1, 2, 0)
 
 
-def bearing_offsets(layout: Layout, problems: Problems, position: Array) -> tuple[Array, Array]:
-    """|d| for each disc, crank and problem, and the offset d itself."""
+def bearing_offsets(layout: ContactLayout, problems: Problems, position: Array) -> tuple[Array, Array]:
+    """Returns the size |d| of each bearing's offset, by disc, crank and problem, and the offset d itself."""
     offset = (layout.bearings @ position).reshape(problems.offset.shape) + problems.offset
     return np.sqrt(offset[:, 0] ** 2 + offset[:, 1] ** 2) + 1e-30, offset
 
 
-def equilibrium(layout: Layout, problems: Problems, start: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """The position of least energy for each problem, and whether its forces balanced within the tolerance."""
+def equilibrium(layout: ContactLayout, problems: Problems, start: Array) -> tuple[Array, NDArray[np.bool_]]:
+    """Returns each problem's position of least energy, and whether its forces balanced within the tolerance."""
     count = start.shape[-1]
-    solution, converged = start.copy(), np.zeros(count, dtype=bool)
-    rows, is_open = np.arange(count), np.ones(count, dtype=bool)
+    solution = start.copy()
+    converged = np.zeros(count, dtype=bool)
+    rows = np.arange(count)
+    is_open = np.ones(count, dtype=bool)
     # `step` led from the last accepted position, whose energy was `best`, to the one on trial.
-    position, step, best = start, np.zeros_like(start), np.full(count, np.inf)
+    position = start
+    step = np.zeros_like(start)
+    best = np.full(count, np.inf)
     for _ in range(MOST_STEPS):
         energy, gradient, hessian = _energy(layout, problems, position)
         unbalance = np.sqrt(np.einsum("dim,dim->m", gradient[:, :3], gradient[:, :3]) + gradient[:, 3].sum(0) ** 2)
         done = np.flatnonzero(is_open & (unbalance <= problems.tolerance))
         solution[..., rows[done]] = position[..., done]
-        converged[rows[done]], is_open[done] = True, False
-        if not (keep := np.flatnonzero(is_open)).size:
+        converged[rows[done]] = True
+        is_open[done] = False
+        keep = np.flatnonzero(is_open)
+        if not keep.size:
             break
         slope = np.einsum("dim,dim->m", gradient, step)
         overshot = np.flatnonzero((energy > best) & (slope > 0))
@@ -165,27 +188,34 @@ def equilibrium(layout: Layout, problems: Problems, start: Array) -> tuple[Array
         shortened = step[..., overshot] + back
         step = _newton_step(hessian, gradient, (unbalance + problems.tolerance) / problems.reach)
         step[..., overshot] = back
-        position, best = position + step, energy
+        position = position + step
+        best = energy
         step[..., overshot] = shortened
         # Copying the open problems costs more than carrying a few solved ones along.
         if len(keep) < 0.8 * len(rows):
             problems = problems.take(keep)
-            position, step, best = (array.take(keep, axis=-1) for array in (position, step, best))
-            rows, is_open = rows[keep], is_open[keep]
+            position = position.take(keep, axis=-1)
+            step = step.take(keep, axis=-1)
+            best = best.take(keep, axis=-1)
+            rows = rows[keep]
+            is_open = is_open[keep]
     return solution, converged
 
 
-def _energy(layout: Layout, problems: Problems, position: Array) -> tuple[Array, Array, Array]:
-    """Elastic energy less the torque's work, with each disc's share of its gradient and Hessian."""
+def _energy(layout: ContactLayout, problems: Problems, position: Array) -> tuple[Array, Array, Array]:
+    """Returns the elastic energy less the torque's work, and each disc's share of its gradient and Hessian."""
     distance, offset = bearing_offsets(layout, problems, position)
     stored, force, slope = bearing_law(distance, problems.clearance)
     # A bearing has the slope of its force along d, and the force over |d| across.
     across = force / distance
     along = (slope - across) / distance**2
-    dx, dy = offset[:, 0], offset[:, 1]
+    dx = offset[:, 0]
+    dy = offset[:, 1]
     stiffness = np.concatenate([along * dx * dx + across, along * dx * dy, along * dy * dy + across], axis=1)
     count = position.shape[-1]
-    squares, gradient, hessian = np.empty(count), np.empty((2, 4, count)), np.empty((2, 10, count))
+    squares = np.empty(count)
+    gradient = np.empty((2, 4, count))
+    hessian = np.empty((2, 10, count))
     for angle, block, pressed in pin_compressions(layout, problems, position):
         squares[block] = np.einsum("djm,djm->m", pressed, pressed)
         gradient[..., block] = _product(layout.pin_gradient, angle, pressed)
@@ -193,11 +223,12 @@ def _energy(layout: Layout, problems: Problems, position: Array) -> tuple[Array,
     gradient += layout.bearings.T @ (across[:, None] * offset).reshape(2, -1, count)
     gradient[0, 3] -= problems.load
     hessian += layout.bearing_hessian @ stiffness
-    return stored.sum((0, 1)) + layout.pin_weight / 2 * squares - problems.load * position[0, 3], gradient, hessian
+    energy = stored.sum((0, 1)) + layout.pin_weight / 2 * squares - problems.load * position[0, 3]
+    return energy, gradient, hessian
 
 
 def _newton_step(hessian: Array, gradient: Array, damping: Array) -> Array:
-    """Solve (H + damping)·step = −gradient by eliminating each disc's own unknowns. Overwrites both arrays."""
+    """Solves (H + damping)·step = −gradient by eliminating each disc's own unknowns. Overwrites both arrays."""
     rows = [hessian[:, ENTRY[row, row] : ENTRY[row, 3] + 1] for row in range(4)]  # each from its diagonal on
     for row in rows:
         row[:, 0] += damping + 1e-13 * row[:, 0]
@@ -215,6 +246,9 @@ def _newton_step(hessian: Array, gradient: Array, damping: Array) -> Array:
 
 
 def _cut_back(hessian: Array, step: Array, slope: Array) -> Array:
-    """The way back along a step that went too far. Newton's rule from the far side stays within the new contact."""
+    """Returns the way back along a step that went too far.
+
+    Newton's rule from the far side stays within the new contact.
+    """
     curvature = np.einsum("dim,dim->m", np.einsum("dijm,djm->dim", hessian[:, ENTRY], step), step)
     return -np.clip(slope / np.maximum(curvature, slope), 0.1, 0.99) * step

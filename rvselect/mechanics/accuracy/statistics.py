@@ -11,6 +11,7 @@ from rvselect.mechanics.records import Array
 
 CONFIDENCE = 0.95
 Z = 1.959963984540054
+"""The standard normal quantile for `CONFIDENCE`, on both sides."""
 BINS = 30
 
 
@@ -25,7 +26,7 @@ class Estimate:
 
 @dataclass(frozen=True, slots=True)
 class Spread:
-    """One figure over the units whose solves all converged."""
+    """The distribution of one figure, over the units whose solves all converged."""
 
     mean: float
     standard_deviation: float
@@ -40,7 +41,10 @@ class Spread:
 
 @dataclass(frozen=True, slots=True)
 class Production:
-    """A unit may miss several limits. One with a solve that did not converge stays in `samples` and never passes."""
+    """The yield of a sample of units, the count for each cause of failure, and the figures' distributions.
+
+    A unit may miss several limits. One with a solve that did not converge stays in `samples` and never passes.
+    """
 
     samples: int
     passed: int
@@ -53,7 +57,9 @@ class Production:
 
 
 def wilson(passed: int, samples: int) -> Estimate:
-    """Wilson's score interval: (k + z²/2 ± z·√(k·(n − k)/n + z²/4))/(n + z²). It holds up near 0 and 100 %.
+    """Returns the share of k passes in n units, with Wilson's score interval, which holds up near 0 and 100 %.
+
+    The interval is (k + z²/2 ± z·√(k·(n − k)/n + z²/4))/(n + z²).
 
     Source: [Wilson1927], model-recalled.
 
@@ -61,13 +67,15 @@ def wilson(passed: int, samples: int) -> Estimate:
     >>> round(interval.lower, 4), round(interval.upper, 4)
     (0.2553, 0.3662)
     """
-    centre, half = passed + Z**2 / 2, Z * math.sqrt(passed * (samples - passed) / samples + Z**2 / 4)
-    lower, upper = (centre - half) / (samples + Z**2), (centre + half) / (samples + Z**2)
+    centre = passed + Z**2 / 2
+    half = Z * math.sqrt(passed * (samples - passed) / samples + Z**2 / 4)
+    lower = (centre - half) / (samples + Z**2)
+    upper = (centre + half) / (samples + Z**2)
     return Estimate(passed / samples, lower if passed else 0.0, upper if passed < samples else 1.0)
 
 
 def paired_gain(before: NDArray[np.bool_], after: NDArray[np.bool_]) -> Estimate:
-    """The change in yield when the same random numbers make both sets of units.
+    """Returns the change in yield between two sets of units that were made from the same random numbers.
 
     With b units gained and c lost out of n, the interval is (b − c ± z·√(b + c − (b − c)²/n))/n, after adding ½ to
     each of the four counts. Source: [AgrestiMin2005], model-recalled.
@@ -76,24 +84,33 @@ def paired_gain(before: NDArray[np.bool_], after: NDArray[np.bool_]) -> Estimate
     >>> gain.value, round(gain.lower, 3), round(gain.upper, 3)
     (0.2, 0.117, 0.275)
     """
-    gained, lost, count = int((after & ~before).sum()), int((before & ~after).sum()), len(before)
+    gained = int((after & ~before).sum())
+    lost = int((before & ~after).sum())
+    count = len(before)
     net = gained - lost
     half = Z * math.sqrt(gained + lost + 1 - net**2 / (count + 2))
-    return Estimate(net / count, max((net - half) / (count + 2), -1.0), min((net + half) / (count + 2), 1.0))
+    lower = max((net - half) / (count + 2), -1.0)
+    upper = min((net + half) / (count + 2), 1.0)
+    return Estimate(net / count, lower, upper)
 
 
 def spread(values: Array, beside: Array) -> Spread | None:
-    """The histogram's bins also cover `beside`, so that two samples can be compared."""
+    """Returns the quantiles and histogram of some values, or None if there are none.
+
+    The histogram's bins also cover `beside`, so that two samples can be compared.
+    """
     if not len(values):
         return None
     least, p5, median, p95, most = np.quantile(values, [0, 0.05, 0.5, 0.95, 1])
-    low, high = np.fmin.reduce(beside, None, initial=least), np.fmax.reduce(beside, None, initial=most)
+    low = np.fmin.reduce(beside, None, initial=least)
+    high = np.fmax.reduce(beside, None, initial=most)
     counts, edges = np.histogram(values, BINS, (low, max(high, low + 1e-3 * (1 + abs(low)))))
     deviation = values.std(ddof=1) if len(values) > 1 else math.nan
     return Spread(values.mean(), deviation, least, p5, median, p95, most, edges, counts)
 
 
 def outcome(quality: Quality, limits: Limits, beside: Quality | None = None) -> Production:
+    """Counts the passes and failures of a sample. Its histograms also cover the sample `beside` it."""
     solved = quality.unconverged == 0
     passed = int(quality.passes(limits).sum())
     return Production(

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rvselect.mechanics.design.bearings import ROLLER_LENGTH, ROLLERS, bearing_load
-from rvselect.mechanics.design.contact import approach_mm, pin_stiffness
-from rvselect.mechanics.design.cycloid import max_pin_force
+from rvselect.mechanics.design.cycloid import approach_mm, max_pin_force, pin_stiffness
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.records import Array
 
@@ -15,7 +14,7 @@ STRIBECK = 4.08
 
 
 @dataclass(frozen=True, slots=True)
-class Spring:
+class SecantSpring:
     """A secant stiffness, with the force at which it holds."""
 
     force_n: float
@@ -23,8 +22,10 @@ class Spring:
     stiffness_n_per_mm: float
 
 
-def pin_spring(geometry: Geometry, torque_nm: float) -> Spring:
-    """kp = Fmax/(1.4·δ) in N/mm, at the highest pin force: the pin gives against the disc and in its groove.
+def pin_spring(geometry: Geometry, torque_nm: float) -> SecantSpring:
+    """Estimates the stiffness of one pin's contact, kp = Fmax/(1.4·δ) in N/mm, at the highest pin force.
+
+    The pin gives against the disc and in its groove.
 
     Source: [Palmgren1959] and [Johnson1985], model-recalled.
 
@@ -34,11 +35,13 @@ def pin_spring(geometry: Geometry, torque_nm: float) -> Spring:
     """
     force = float(max_pin_force(DISC_SHARE * torque_nm, geometry.z5, geometry.pin_circle_radius_mm, geometry.k1))
     stiffness = float(pin_stiffness(force, geometry.disc_width_mm))
-    return Spring(force, force / stiffness, stiffness)
+    return SecantSpring(force, force / stiffness, stiffness)
 
 
-def bearing_spring(geometry: Geometry, torque_nm: float) -> Spring:
-    """kb = F/(2·δ) in N/mm, at the mean bearing force F. The most loaded of Z rollers, 0.8·B long, takes 4.08·F/Z.
+def bearing_spring(geometry: Geometry, torque_nm: float) -> SecantSpring:
+    """Estimates the stiffness of one crank bearing, kb = F/(2·δ) in N/mm, at the mean bearing force F.
+
+    The most loaded of Z rollers, 0.8·B long, takes 4.08·F/Z.
 
     Source: [Palmgren1959] for δ, and Stribeck's roller load; both model-recalled.
 
@@ -46,14 +49,17 @@ def bearing_spring(geometry: Geometry, torque_nm: float) -> Spring:
     >>> round(bearing_spring(GEOMETRY, 412).stiffness_n_per_mm, -1)
     406070.0
     """
-    g = geometry
-    force = float(bearing_load(DISC_SHARE * torque_nm, g.z5, g.eccentricity_mm, g.k1, g.a0, g.cranks).equivalent)
-    deflection = 2 * float(approach_mm(STRIBECK * force / ROLLERS, ROLLER_LENGTH * g.disc_width_mm))
-    return Spring(force, deflection, force / deflection)
+    force = float(
+        bearing_load(
+            DISC_SHARE * torque_nm, geometry.z5, geometry.eccentricity_mm, geometry.k1, geometry.a0, geometry.cranks
+        ).equivalent
+    )
+    deflection = 2 * float(approach_mm(STRIBECK * force / ROLLERS, ROLLER_LENGTH * geometry.disc_width_mm))
+    return SecantSpring(force, deflection, force / deflection)
 
 
 def bearing_law(distance: Array, clearance: Array) -> tuple[Array, Array, Array]:
-    """Energy, force and slope of a bearing whose rings are |d| off centre, each over kb. Lengths are in mm.
+    """Returns the energy, force and slope of a bearing whose rings are |d| mm off centre, each over kb.
 
     With play, the force is max(|d| − c, 0). With preload, c < 0, the rollers press over the arc ±χ, where
     χ = acos(max(c/|d|, −1)). The force is then (2/π)·|d|·(χ − sin χ·cos χ), its slope (2/π)·(χ + sin χ·cos χ), and the
@@ -64,10 +70,12 @@ def bearing_law(distance: Array, clearance: Array) -> tuple[Array, Array, Array]
     """
     force = np.maximum(distance - clearance, 0)
     with_play = force * force / 2, force, (distance >= clearance).astype(float)
-    if not (preloaded := clearance < 0).any():
+    preloaded = clearance < 0
+    if not preloaded.any():
         return with_play
     cos = np.clip(clearance / distance, -1, 0)
-    chi, sin = np.arccos(cos), np.sqrt(1 - cos * cos)
+    chi = np.arccos(cos)
+    sin = np.sqrt(1 - cos * cos)
     slope = 2 / np.pi * (chi + sin * cos)
     energy = distance**2 * slope / 2 + 2 / np.pi * clearance * (clearance * chi - 2 * distance * sin)
     force = 2 / np.pi * distance * (chi - sin * cos)

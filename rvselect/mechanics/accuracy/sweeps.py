@@ -27,11 +27,12 @@ class Variable:
     disc: int | None = None
 
     def set_to(self, parts: Parts, values: Array) -> Parts:
-        """`parts` with this variable at each of `values` in turn."""
+        """Returns a unit for each of `values`: the one in `parts`, with this variable at that value."""
         given = getattr(parts, self.dimension)
         return parts.with_values({self.dimension: np.where(self.mask(parts), values[:, None], given)})
 
     def mask(self, parts: Parts) -> NDArray[np.bool_]:
+        """Returns which of one unit's values of the dimension this variable stands for."""
         chosen = {"crank": self.crank, "disc": self.disc}
         numbers = [chosen.get(part) for part in DIMENSIONS[self.dimension].per]
         mask = np.zeros(getattr(parts, self.dimension).shape[1:], dtype=bool)
@@ -68,7 +69,10 @@ class Response:
 
 @dataclass(frozen=True, slots=True)
 class Sweep(Response):
-    """The four-bar figures are None with three cranks; `four_bar_closes` is about the angles in its summary."""
+    """The figures of a unit as one variable runs over `deviation_mm`.
+
+    The four-bar figures are None with three cranks. `four_bar_closes` is about the angles outside the dead zones.
+    """
 
     dimension: str
     crank: int | None
@@ -79,7 +83,7 @@ class Sweep(Response):
 
 @dataclass(frozen=True, slots=True)
 class Surface(Response):
-    """Each figure has a row for each deviation of `y` and a column for each of `x`."""
+    """The figures of a unit over two dimensions, with a row for each deviation of `y` and a column for each of `x`."""
 
     x: str
     y: str
@@ -87,22 +91,31 @@ class Surface(Response):
 
 
 def variables(cranks: int) -> list[Variable]:
-    """Errors of single parts are taken on the first disc and crank. Those of pins and sun need an output turn."""
+    """Returns the variables whose sensitivities are worked out.
+
+    Errors of single parts are taken on the first disc and crank. Those of pins and sun would need an output turn, and
+    are left out.
+    """
     separate = ("crank_eccentricity_mm", "crank_phase_arcmin", "hole_angle_arcmin")
     found = [Variable(name) for name, dimension in ASSEMBLY.items() if dimension.unit == "mm"]
     found += [Variable(name, crank + 1) for name in separate for crank in range(cranks)]
-    single = {name: dimension.per for name, dimension in SINGLE_PARTS.items() if not dimension.output_turn}
-    return found + [Variable(name, **dict.fromkeys(per, 1)) for name, per in single.items()]
+    for name, dimension in SINGLE_PARTS.items():
+        if not dimension.output_turn:
+            found.append(Variable(name, **dict.fromkeys(dimension.per, 1)))
+    return found
 
 
 def sensitivities(model: Model, parts: Parts, limits: Limits, assess: Assessor) -> tuple[Sensitivity, ...]:
-    """The effect of ±1 µm in each variable, largest first. An angle's step is the one that moves its part by 1 µm.
+    """Returns the effect of ±1 µm in each variable, largest first.
+
+    An angle's step is the one that moves its part by 1 µm.
 
     The two directions are kept apart because they seldom mirror each other: a spacing error of either sign takes up
     play, so its central difference is zero.
     """
     steps = {one: STEP_MM / travel_mm(one.dimension, model.geometry) for one in variables(parts.cranks)}
-    stepped, possible = [], []
+    stepped = []
+    possible = []
     for one, step in steps.items():
         for change in (step, -step):
             moved = {one.dimension: (getattr(parts, one.dimension) + change * one.mask(parts)).round(12)}
@@ -114,15 +127,20 @@ def sensitivities(model: Model, parts: Parts, limits: Limits, assess: Assessor) 
 
     found = []
     for row, (one, step) in enumerate(steps.items()):
-        up, down = ({name: changes[name][row, way] for name in METRICS} for way in (0, 1))
-        share = np.fmax.reduce([np.abs(changes[name][row]) / getattr(limits, name) for name in METRICS[:2]], None)
+        up = {name: changes[name][row, 0] for name in METRICS}
+        down = {name: changes[name][row, 1] for name in METRICS}
+        ranked_by = ("lost_motion_arcmin", "transmission_error_arcmin")
+        share = np.fmax.reduce([np.abs(changes[name][row]) / getattr(limits, name) for name in ranked_by], None)
         unit = DIMENSIONS[one.dimension].unit
         found.append(Sensitivity(one.dimension, one.crank, one.disc, step, unit, up, down, share))
     return tuple(sorted(found, key=lambda one: -np.nan_to_num(one.share_of_limit).round(5)))
 
 
 def sweeps(model: Model, parts: Parts, limits: Limits, assess: Assessor, deviations_mm: Array) -> tuple[Sweep, ...]:
-    """Each of `SWEPT`, then the last crank alone, set to each deviation while the rest stays as given."""
+    """Returns a sweep over these deviations for each of `SWEPT`, and one for the last crank alone.
+
+    The swept value replaces the given one, and the rest of the unit stays as given.
+    """
     swept = [*map(Variable, SWEPT), Variable("crank_eccentricity_mm", parts.cranks)]
     batches = [one.set_to(parts, deviations_mm) for one in swept]
     found = []
@@ -133,7 +151,7 @@ def sweeps(model: Model, parts: Parts, limits: Limits, assess: Assessor, deviati
 
 
 def surfaces(parts: Parts, limits: Limits, assess: Assessor, deviations_mm: Array) -> tuple[Surface, ...]:
-    """Each pair of `SWEPT` over a square grid of deviations."""
+    """Returns a surface for each pair of `SWEPT`, over a square grid of these deviations."""
     columns, rows = np.meshgrid(deviations_mm, deviations_mm)
     pairs = list(combinations(SWEPT, 2))
     batches = [parts.with_values({x: columns.reshape(-1, 1), y: rows.reshape(-1, 1)}) for x, y in pairs]
@@ -144,6 +162,7 @@ def surfaces(parts: Parts, limits: Limits, assess: Assessor, deviations_mm: Arra
 def _responses(
     assess: Assessor, batches: Sequence[Parts], limits: Limits, shape: tuple[int, ...]
 ) -> list[tuple[Array, Array, Array, Array, NDArray[np.bool_], NDArray[np.str_]]]:
+    """Assesses all batches in one go, and returns for each the fields of a `Response`, in this shape."""
     quality = assess(Parts.joined(batches)).reshaped(len(batches), *shape)
     return [
         (

@@ -10,14 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rvselect.mechanics.design.conditions import Conditions
+from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.design.grid import Real
 
 LIFE_EXPONENT = 10 / 3
 WIDTH_EXPONENT = 7 / 9
 ROLLER_SHARE = 1 / 7
+"""A roller's diameter over the hole's."""
 ROLLER_LENGTH = 0.8
+"""In disc widths."""
 GAMMA = ROLLER_SHARE / (1 - ROLLER_SHARE)
+"""A roller's diameter over that of the pitch circle, D/Dpw."""
 ROLLERS = math.floor(math.pi / (1.35 * GAMMA))
+# The factor fc of the dynamic rating, which depends on GAMMA alone.
 FC = (
     172.64
     * GAMMA ** (2 / 9)
@@ -31,7 +37,11 @@ MEAN_SERIES = np.cumprod([1.0] + [(LIFE_EXPONENT / 2 - k) / (k + 1) for k in ran
 
 @dataclass(frozen=True, slots=True)
 class BearingLoad:
-    """A force that turns with the crank, a fixed one that carries the torque, and their sum's 10/3-power mean."""
+    """The load on one crank bearing.
+
+    The `rotating` force turns with the crank, and the `fixed` one carries the torque. `equivalent` is the 10/3-power
+    mean of their sum over a turn.
+    """
 
     ky: Real
     rotating: Real
@@ -40,7 +50,9 @@ class BearingLoad:
 
 
 def bearing_load(disc_torque_nm: Real, z5: Real, e: Real, k1: Real, a0: Real, cranks: int) -> BearingLoad:
-    """On one bearing: Fx·√(1 + Ky²)/n turns, with Fx = 1000·Tc/(e·z4), and 1000·Tc/(n·a0) is fixed.
+    """Returns the load on one of a disc's n crank bearings.
+
+    The rotating force is Fx·√(1 + Ky²)/n, with Fx = 1000·Tc/(e·z4), and the fixed one is 1000·Tc/(n·a0).
 
     Ky = (2/π)·(1/K1 + (K1² − 1)/(2·K1²)·ln((1 + K1)/(1 − K1))) is the pins' radial force over their tangential one.
     Source: derived here, from the balance of a rigid disc.
@@ -52,12 +64,13 @@ def bearing_load(disc_torque_nm: Real, z5: Real, e: Real, k1: Real, a0: Real, cr
     rotating = 1000 * disc_torque_nm / (e * (z5 - 1)) * np.sqrt(1 + ky**2) / cranks
     fixed = 1000 * disc_torque_nm / (cranks * a0)
     larger = np.maximum(rotating, fixed)
-    mean = np.polynomial.polynomial.polyval((np.minimum(rotating, fixed) / larger) ** 2, MEAN_SERIES)
+    smaller = np.minimum(rotating, fixed)
+    mean = np.polynomial.polynomial.polyval((smaller / larger) ** 2, MEAN_SERIES)
     return BearingLoad(ky, rotating, fixed, larger * mean ** (1 / LIFE_EXPONENT))
 
 
 def hole_radius(rp: Real, r: Real, e: Real, a0: Real, cranks: int, wall_share: float) -> Real:
-    """The largest crank hole that leaves a wall w to the rim, to the next hole and to the centre.
+    """Returns the radius of the largest crank hole that leaves a wall w to the rim, the next hole and the centre.
 
     It is the least of Rp − r − e − a0 − w, a0·sin(π/n) − w/2, a0 − 2·w and 0.5·a0, with w = wall share·Rp.
     Source: derived here.
@@ -66,12 +79,17 @@ def hole_radius(rp: Real, r: Real, e: Real, a0: Real, cranks: int, wall_share: f
     18.0
     """
     wall = wall_share * rp
-    inner = np.minimum(np.minimum(a0 * math.sin(math.pi / cranks) - wall / 2, a0 - 2 * wall), a0 / 2)
-    return np.minimum(rp - r - e - a0 - wall, inner)
+    to_rim = rp - r - e - a0 - wall
+    to_next_hole = a0 * math.sin(math.pi / cranks) - wall / 2
+    to_centre = a0 - 2 * wall
+    return np.minimum(to_rim, np.minimum(np.minimum(to_next_hole, to_centre), a0 / 2))
 
 
 def least_hole_radius(e: Real) -> Real:
-    """The hole whose eccentric, inside the rollers, has radius 2·e: the two eccentrics then share a core of radius e.
+    """Returns the radius of the smallest crank hole that holds the rollers and the eccentric.
+
+    The eccentric, inside the rollers, then has the radius 2·e, so that a crank's two eccentrics share a core of radius
+    e.
 
     Source: derived here.
 
@@ -82,12 +100,14 @@ def least_hole_radius(e: Real) -> Real:
 
 
 def roller_diameter(hole: Real) -> Real:
-    """D, for a hole of this radius. NaN where there is no hole."""
+    """Returns the rollers' diameter D in a hole of this radius, and NaN where there is no hole."""
     return np.where(hole > 0, 2 * ROLLER_SHARE * hole, np.nan)
 
 
 def dynamic_rating(hole: Real, width: Real) -> Real:
-    """C = 1.1·fc·(0.8·B)^(7/9)·Z^(3/4)·D^(29/27). Source: [ISO281], radial roller bearings.
+    """Returns the dynamic load rating of the rollers in a hole of this radius, in N.
+
+    C = 1.1·fc·(0.8·B)^(7/9)·Z^(3/4)·D^(29/27). Source: [ISO281], radial roller bearings.
 
     >>> round(float(dynamic_rating(18, 8.8)))
     17702
@@ -96,14 +116,82 @@ def dynamic_rating(hole: Real, width: Real) -> Real:
 
 
 def static_rating(hole: Real, width: Real) -> Real:
-    """C0 = 44·(1 − D/Dpw)·Z·0.8·B·D. Source: [ISO76], radial roller bearings."""
+    """Returns the static load rating of the rollers in a hole of this radius, in N.
+
+    C0 = 44·(1 − D/Dpw)·Z·0.8·B·D. Source: [ISO76], radial roller bearings.
+    """
     return 44 * (1 - GAMMA) * ROLLERS * ROLLER_LENGTH * width * roller_diameter(hole)
 
 
 def life_hours(rating: Real, load: Real, speed_rpm: Real) -> Real:
-    """L10 = (C/P)^(10/3) million turns, in hours, at z5 times the output speed. Source: [ISO281], basic rating life.
+    """Returns a roller bearing's rating life in hours, at its own speed.
+
+    L10 = (C/P)^(10/3) million turns. Source: [ISO281], basic rating life.
 
     >>> round(life_hours(21790, 4261.32, 600), -1)
     6400.0
     """
     return (rating / load) ** LIFE_EXPONENT * 1e6 / (60 * speed_rpm)
+
+
+@dataclass(frozen=True, slots=True)
+class BearingReport:
+    """The forces, size, rating and life of one crank bearing. A figure that has no meaning is NaN.
+
+    The rollers and the static rating are those of the estimate, and None if the dynamic rating C was given.
+    """
+
+    ky: float
+    rotating_force_n: float
+    fixed_force_n: float
+    max_force_n: float
+    min_force_n: float
+    equivalent_load_n: float
+    peak_force_n: float
+    speed_rpm: float
+    hole_radius_mm: float
+    rating_estimated: bool
+    rollers: int | None
+    roller_diameter_mm: float | None
+    static_rating_n: float | None
+    dynamic_rating_n: float
+    life_h: float
+
+
+def bearing_report(geometry: Geometry, conditions: Conditions) -> BearingReport:
+    """Rates a crank bearing of the more loaded disc, by the given rating or else by the estimate."""
+    given = conditions.crank_bearing_rating_n
+    load = bearing_load(
+        conditions.disc_torque_nm, geometry.z5, geometry.eccentricity_mm, geometry.k1, geometry.a0, geometry.cranks
+    )
+    wall = conditions.limits.disc_wall
+    hole = float(
+        hole_radius(
+            geometry.pin_circle_radius_mm,
+            geometry.pin_radius_mm,
+            geometry.eccentricity_mm,
+            geometry.a0,
+            geometry.cranks,
+            wall,
+        )
+    )
+    rating = given or float(dynamic_rating(hole, geometry.disc_width_mm))
+    speed = geometry.z5 * conditions.output_speed_rpm
+    largest = float(load.rotating + load.fixed)
+    return BearingReport(
+        ky=float(load.ky),
+        rotating_force_n=float(load.rotating),
+        fixed_force_n=float(load.fixed),
+        max_force_n=largest,
+        min_force_n=abs(float(load.rotating - load.fixed)),
+        equivalent_load_n=float(load.equivalent),
+        peak_force_n=largest * conditions.overload,
+        speed_rpm=speed,
+        hole_radius_mm=hole,
+        rating_estimated=not given,
+        rollers=None if given else ROLLERS,
+        roller_diameter_mm=None if given else float(roller_diameter(hole)),
+        static_rating_n=None if given else float(static_rating(hole, geometry.disc_width_mm)),
+        dynamic_rating_n=rating,
+        life_h=float(life_hours(rating, load.equivalent, speed)),
+    )

@@ -19,10 +19,14 @@ GEAR_LIFE_H = 6000.0
 
 
 class Unstated(float):
-    """An ideal disc's default limit. A modified disc has its own in its place: see `cycloid_stage.stress_limits`."""
+    """Marks a limit on the pins' stress as the default for an ideal disc, rather than one that the user gave.
+
+    A modified disc has its own default in its place: see `cycloid_stage.stress_limits`.
+    """
 
 
-IDEAL_CONTACT_MPA, IDEAL_PEAK_CONTACT_MPA = Unstated(1200), Unstated(1900)
+IDEAL_CONTACT_MPA = Unstated(1200)
+IDEAL_PEAK_CONTACT_MPA = Unstated(1900)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,10 +43,12 @@ class Material:
 
     @property
     def through_hardened(self) -> bool:
+        """Whether the steel is quenched and tempered throughout, with no hardened surface."""
         return self.treatment in ("V_alloy", "V_carbon")
 
     @property
     def nitrided(self) -> bool:
+        """Whether the steel's surface is nitrided."""
         return self.treatment in ("NT", "NV")
 
 
@@ -82,7 +88,9 @@ class Limits:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Conditions:
-    """The rated or mean load serves fatigue and life, and the peak load the static checks.
+    """The load that a reducer must carry, and the options and limits that it is rated with.
+
+    The rated or mean load serves fatigue and life, and the peak load the static checks.
 
     The crank bearings' life is a check only with `required_life_h`. `disc_share` is the more loaded disc's share of
     the torque, and `modification_factor` multiplies the cycloid's contact stress. With no `disc_profile`, the disc
@@ -105,34 +113,39 @@ class Conditions:
     efficiencies: Efficiencies = field(default_factory=Efficiencies)
 
     def __post_init__(self) -> None:
+        """Raises `InputError` if the clearance and the backlash contradict each other or the disc's profile."""
         for name in ("radial_clearance_mm", "backlash_arcmin"):
-            if (value := getattr(self, name)) is not None and not 0 <= value < math.inf:
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < math.inf:
                 raise InputError("Must be zero or more.", name)
             if value and not self.modified:
                 raise InputError("An ideal disc has none. Leave this out, or set `disc_profile` to modified.", name)
         if self.radial_clearance_mm == 0 and self.backlash > 0:
             raise InputError(
-                "A disc with no radial clearance cannot have backlash (`backlash_arcmin` is "
-                f"{self.backlash:g}). Give it "
-                "some clearance, or set the backlash to 0 too.",
+                f"A disc with no radial clearance cannot have backlash (`backlash_arcmin` is {self.backlash:g}). "
+                "Give it some clearance, or set the backlash to 0 too.",
                 "radial_clearance_mm",
             )
 
     @property
     def modified(self) -> bool:
-        given = self.radial_clearance_mm is not None or self.backlash_arcmin is not None
-        return self.disc_profile == "modified" if self.disc_profile else given
+        """Whether the disc is modified: as `disc_profile` says, or else if a clearance or backlash is given."""
+        if self.disc_profile:
+            return self.disc_profile == "modified"
+        return self.radial_clearance_mm is not None or self.backlash_arcmin is not None
 
     def clearance(self, rp: Real) -> Real:
-        """Δ in mm, for a disc on this pin circle radius."""
+        """Returns the radial clearance Δ of a disc on this pin circle radius, in mm: as given, or the default."""
         if self.radial_clearance_mm is None and self.modified:
             return default_clearance(rp)
         return self.radial_clearance_mm or 0.0
 
     @property
     def backlash(self) -> float:
-        """jb in arcminutes."""
-        return BACKLASH_ARCMIN if self.backlash_arcmin is None and self.modified else self.backlash_arcmin or 0.0
+        """The backlash jb in arcminutes: as given, or the default."""
+        if self.backlash_arcmin is None and self.modified:
+            return BACKLASH_ARCMIN
+        return self.backlash_arcmin or 0.0
 
     @property
     def overload(self) -> float:
@@ -141,20 +154,20 @@ class Conditions:
 
     @property
     def peak_torque(self) -> float:
-        """As given, or 2.5 times the rated torque."""
+        """The peak output torque in N·m: as given, or 2.5 times the rated torque."""
         return self.peak_torque_nm or PEAK_TORQUE_RATIO * self.output_torque_nm
 
     @property
     def peak_speed(self) -> float:
-        """As given, or the rated speed."""
+        """The peak output speed in rpm: as given, or the rated speed."""
         return self.peak_speed_rpm or self.output_speed_rpm
 
     @property
     def gear_life_h(self) -> float:
-        """The required life, or 6000 h."""
+        """The life that gears and pins are rated for: the required life, or 6000 h."""
         return self.required_life_h or GEAR_LIFE_H
 
     @property
     def disc_torque_nm(self) -> float:
-        """Tc, on the more loaded disc."""
+        """The rated torque Tc on the more loaded disc."""
         return self.disc_share * self.output_torque_nm

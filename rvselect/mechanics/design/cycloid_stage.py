@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rvselect.errors import InputError
-from rvselect.mechanics.design import cycloid, endurance, load_sharing, modification
+from rvselect.mechanics.design import cycloid, endurance, modification
 from rvselect.mechanics.design.conditions import Conditions, Unstated
-from rvselect.mechanics.design.contact import pin_stiffness
+from rvselect.mechanics.design.cycloid import pin_stiffness
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.design.grid import Real
-from rvselect.mechanics.design.load_sharing import Contacts
+from rvselect.mechanics.design.modification import Contacts
 from rvselect.mechanics.records import Array
 
 FLANK_LIMIT_MPA = 1500
@@ -20,7 +20,9 @@ FLANK_LIMIT_MPA = 1500
 
 @dataclass(frozen=True, slots=True)
 class CycloidReport:
-    """`worst_…` describe the pin with the highest stress. The stresses include the modification factor.
+    """The modification, pin forces and contact stresses of one reducer's more loaded disc.
+
+    `worst_…` describe the pin with the highest stress. The stresses include the modification factor.
 
     `ideal_…` are for the same disc unmodified. `undercut_radius_mm` is the limit for r + Δr. The least width keeps
     both stress limits.
@@ -51,14 +53,19 @@ class CycloidReport:
 
 
 def pin_life_factor(z5: Real, conditions: Conditions) -> Real:
-    """ZNT of a case-carburised flank at 60·z5·speed·hours cycles. Source: [ISO6336-2], life factor."""
+    """Returns the life factor ZNT of a case-carburised flank, at 60·z5·speed·hours cycles.
+
+    Source: [ISO6336-2], life factor.
+    """
     cycles = 60 * z5 * conditions.output_speed_rpm * conditions.gear_life_h
     return endurance.life_curve(cycles, *endurance.HARDENED_FLANK)[0]
 
 
 def stress_limits(z5: Real, conditions: Conditions) -> tuple[Real, Real]:
-    """At the rated and the peak torque, in MPa. Unless stated, an ideal disc has 1200 and 1900, with no source on
-    record, and a modified one 1500·ZNT/SHmin and 1.6·1500/SHmin.
+    """Returns the limits on the pins' contact stress at the rated and at the peak torque, in MPa.
+
+    Unless the conditions state them, an ideal disc has 1200 and 1900, with no source on record, and a modified one
+    1500·ZNT/SHmin and 1.6·1500/SHmin.
 
     Source: [ISO6336-5], case-carburised MQ steel, seen in transcription; its use for pins is an analogy made here.
 
@@ -77,21 +84,24 @@ def stress_limits(z5: Real, conditions: Conditions) -> tuple[Real, Real]:
 
 
 def governing_stress(z5: Real, conditions: Conditions) -> Real:
-    """The highest stress of an unmodified disc at the rated torque that keeps both limits, in MPa."""
+    """Returns the highest stress at the rated torque with which an unmodified disc keeps both limits, in MPa."""
     rated, peak = stress_limits(z5, conditions)
     return np.minimum(rated, peak / math.sqrt(conditions.overload))
 
 
 def modification_of(z5: Real, rp: Real, e: Real, conditions: Conditions) -> tuple[Array, Array]:
-    """Δr and ΔRp, which are zero for an ideal disc."""
-    equidistant, shift = modification.modification(conditions.clearance(rp), conditions.backlash, e, z5, e * z5 / rp)
+    """Returns the modifications Δr and ΔRp that the conditions ask for, in mm. Both are zero for an ideal disc."""
+    k1 = e * z5 / rp
+    equidistant, shift = modification.modification(conditions.clearance(rp), conditions.backlash, e, z5, k1)
     return np.asarray(equidistant), np.asarray(shift)
 
 
-def check_modification(g: Geometry, conditions: Conditions) -> None:
+def check_modification(geometry: Geometry, conditions: Conditions) -> None:
     """Raises `InputError` if this disc cannot be given the clearance and backlash that are asked for."""
-    sizes = g.z5, g.pin_circle_radius_mm, g.pin_radius_mm, g.eccentricity_mm
-    equidistant, shift = modification_of(g.z5, g.pin_circle_radius_mm, g.eccentricity_mm, conditions)
+    sizes = geometry.z5, geometry.pin_circle_radius_mm, geometry.pin_radius_mm, geometry.eccentricity_mm
+    equidistant, shift = modification_of(
+        geometry.z5, geometry.pin_circle_radius_mm, geometry.eccentricity_mm, conditions
+    )
     if not modification.is_feasible(*sizes, equidistant, shift):
         raise InputError(
             f"Is too large for this disc: it takes a modification of Δr = {equidistant:.4g} mm and ΔRp = {shift:.4g} "
@@ -101,65 +111,89 @@ def check_modification(g: Geometry, conditions: Conditions) -> None:
 
 
 def width_per_radius(z5: Real, pins: Contacts, max_force: Array, width: Array, conditions: Conditions) -> Array:
-    """For each node of modified discs, B·ρe at which it just keeps both limits, with the pins' stiffness at `width`."""
+    """Returns, for each node of modified discs, the product B·ρe with which it just keeps both stress limits.
+
+    The pins' stiffness is taken at `width`.
+    """
     stiffness = np.asarray(pin_stiffness(max_force, width))
-    rated, peak = (
-        pins.forces(load * max_force, stiffness)
-        * np.reshape(cycloid.hertz_stress(1, 1, 1) * conditions.modification_factor / limit, (-1, 1)) ** 2
-        for load, limit in zip((1, conditions.overload), stress_limits(z5, conditions), strict=True)
-    )
+    unit_stress = cycloid.hertz_stress(1, 1, 1) * conditions.modification_factor
+    rated_limit, peak_limit = stress_limits(z5, conditions)
+    rated = pins.forces(max_force, stiffness) * np.reshape(unit_stress / rated_limit, (-1, 1)) ** 2
+    peak = pins.forces(conditions.overload * max_force, stiffness) * np.reshape(unit_stress / peak_limit, (-1, 1)) ** 2
     return np.maximum(rated, peak)
 
 
 def width_factor(z5: Real, pins: Contacts, max_force: Array, width: Array, conditions: Conditions) -> Array:
-    """(σH/σHP)² of modified discs, for the rated or the peak torque, whichever is the greater."""
-    return np.asarray((width_per_radius(z5, pins, max_force, width, conditions) / pins.radius).max(axis=1) / width)
+    """Returns how many times wider each modified disc needs to be: (σH/σHP)², at the worse of rated and peak torque."""
+    needed = width_per_radius(z5, pins, max_force, width, conditions) / pins.radius
+    return np.asarray(needed.max(axis=1) / width)
 
 
 def pin_loads(geometry: Geometry, conditions: Conditions, phi: Array) -> tuple[Array, Array]:
-    """The force in N and the contact stress in MPa on a pin at each angle φ from 0 to π, at the rated torque."""
-    g, discs = geometry, _Discs([geometry], conditions)
-    lever = cycloid.force_share(phi, g.k1)
-    gap = modification.pin_gap(lever, g.k1, discs.equidistant, discs.shift)
-    force = np.maximum(discs.pins.approach(discs.max_force, discs.stiffness) * lever - discs.stiffness * gap, 0)
-    radius = cycloid.contact_radius(phi, g.z5, g.pin_circle_radius_mm, g.pin_radius_mm, g.k1)
-    return force, np.asarray(conditions.modification_factor * cycloid.hertz_stress(force, g.disc_width_mm, radius))
+    """Returns the force in N and the contact stress in MPa on a pin at each angle φ from 0 to π, at rated torque."""
+    discs = _Discs([geometry], conditions)
+    lever = cycloid.force_share(phi, geometry.k1)
+    gap = modification.pin_gap(lever, geometry.k1, discs.equidistant, discs.shift)
+    approach = discs.pins.approach(discs.max_force, discs.stiffness)
+    force = np.maximum(approach * lever - discs.stiffness * gap, 0)
+    radius = cycloid.contact_radius(
+        phi, geometry.z5, geometry.pin_circle_radius_mm, geometry.pin_radius_mm, geometry.k1
+    )
+    return force, np.asarray(
+        conditions.modification_factor * cycloid.hertz_stress(force, geometry.disc_width_mm, radius)
+    )
 
 
 def cycloid_reports(geometries: Sequence[Geometry], conditions: Conditions, least_width: bool) -> list[CycloidReport]:
-    """A modified disc's least width takes many solves, and is NaN unless asked for."""
-    d, factor, rows = _Discs(geometries, conditions), conditions.modification_factor, np.arange(len(geometries))
-    rated, peak = (d.pins.forces(load * d.max_force, d.stiffness) for load in (1, conditions.overload))
-    radius = np.where(d.sound[:, None], d.pins.radius, np.nan)
+    """Rates the discs of many geometries together, and returns a report for each.
+
+    A modified disc's least width takes many solves, and is NaN unless `least_width` asks for it.
+    """
+    discs = _Discs(geometries, conditions)
+    factor = conditions.modification_factor
+    rows = np.arange(len(geometries))
+    rated = discs.pins.forces(discs.max_force, discs.stiffness)
+    peak = discs.pins.forces(conditions.overload * discs.max_force, discs.stiffness)
+    radius = np.where(discs.sound[:, None], discs.pins.radius, np.nan)
     worst = (rated / radius).argmax(axis=1)
-    ideal = factor * cycloid.contact_stress(d.phi, conditions.disc_torque_nm, d.z5, d.rp, d.r, d.k1, d.width)
-    least = d.width * (ideal / governing_stress(d.z5, conditions)) ** 2
-    largest = [d.max_force, d.max_force * conditions.overload]
+    rated_limit, peak_limit = stress_limits(discs.z5, conditions)
+    _, undercut = modification.undercut_margin(discs.z5, discs.rp, discs.r, discs.e, discs.equidistant, discs.shift)
+
+    ideal_stress = factor * cycloid.contact_stress(
+        discs.phi, conditions.disc_torque_nm, discs.z5, discs.rp, discs.r, discs.k1, discs.width
+    )
+    ideal_width = discs.width * (ideal_stress / governing_stress(discs.z5, conditions)) ** 2
     if conditions.modified:
-        largest = [rated.max(axis=1), peak.max(axis=1)]
-        least = d.least_width(least) if least_width else least * np.nan
-    columns = {
-        "k1": d.k1,
-        "k2": [g.k2 for g in geometries],
+        max_force = rated.max(axis=1)
+        peak_force = peak.max(axis=1)
+        least = discs.least_width(ideal_width) if least_width else np.full(rows.size, np.nan)
+    else:
+        max_force = discs.max_force
+        peak_force = discs.max_force * conditions.overload
+        least = ideal_width
+
+    columns: dict[str, Real] = {
+        "k1": discs.k1,
+        "k2": np.array([geometry.k2 for geometry in geometries]),
         "disc_torque_nm": conditions.disc_torque_nm,
-        "radial_clearance_mm": conditions.clearance(d.rp),
+        "radial_clearance_mm": conditions.clearance(discs.rp),
         "backlash_arcmin": conditions.backlash,
-        "equidistant_mm": d.equidistant,
-        "shift_mm": d.shift,
-        "pin_stiffness_n_per_mm": d.stiffness,
-        "loaded_pins": load_sharing.loaded_pins(rated, d.z5),
-        "max_pin_force_n": largest[0],
-        "contact_stress_mpa": factor * cycloid.hertz_stress((rated / radius).max(axis=1), d.width, 1),
-        "permissible_contact_stress_mpa": stress_limits(d.z5, conditions)[0],
-        "peak_pin_force_n": largest[1],
-        "peak_contact_stress_mpa": factor * cycloid.hertz_stress((peak / radius).max(axis=1), d.width, 1),
-        "permissible_peak_contact_stress_mpa": stress_limits(d.z5, conditions)[1],
-        "ideal_max_pin_force_n": d.max_force,
-        "ideal_contact_stress_mpa": ideal,
-        "worst_angle_deg": np.where(d.sound, np.degrees(np.arccos(d.pins.cos_phi[rows, worst])), np.nan),
-        "worst_pin_force_n": np.where(d.sound, rated[rows, worst], np.nan),
+        "equidistant_mm": discs.equidistant,
+        "shift_mm": discs.shift,
+        "pin_stiffness_n_per_mm": discs.stiffness,
+        "loaded_pins": modification.loaded_pins(rated, discs.z5),
+        "max_pin_force_n": max_force,
+        "contact_stress_mpa": factor * cycloid.hertz_stress((rated / radius).max(axis=1), discs.width, 1),
+        "permissible_contact_stress_mpa": rated_limit,
+        "peak_pin_force_n": peak_force,
+        "peak_contact_stress_mpa": factor * cycloid.hertz_stress((peak / radius).max(axis=1), discs.width, 1),
+        "permissible_peak_contact_stress_mpa": peak_limit,
+        "ideal_max_pin_force_n": discs.max_force,
+        "ideal_contact_stress_mpa": ideal_stress,
+        "worst_angle_deg": np.where(discs.sound, np.degrees(np.arccos(discs.pins.cos_phi[rows, worst])), np.nan),
+        "worst_pin_force_n": np.where(discs.sound, rated[rows, worst], np.nan),
         "worst_contact_radius_mm": radius[rows, worst],
-        "undercut_radius_mm": modification.undercut_margin(d.z5, d.rp, d.r, d.e, d.equidistant, d.shift)[1],
+        "undercut_radius_mm": undercut,
         "least_disc_width_mm": least,
     }
     table = np.array([np.broadcast_to(column, rows.shape) for column in columns.values()], dtype=float)
@@ -167,23 +201,38 @@ def cycloid_reports(geometries: Sequence[Geometry], conditions: Conditions, leas
 
 
 class _Discs:
-    """Columns of discs under one load. One that is not `sound` is undercut, and has forces but no stress."""
+    """The discs of many geometries under one load, as arrays with an entry for each.
+
+    A disc that is not `sound` is undercut, and has forces but no stress.
+    """
 
     def __init__(self, geometries: Sequence[Geometry], conditions: Conditions) -> None:
-        rows = [(g.z5, g.pin_circle_radius_mm, g.pin_radius_mm, g.eccentricity_mm, g.disc_width_mm) for g in geometries]
-        z5, rp, r, e, self.width = np.array(rows, dtype=float).T
-        self.z5, self.rp, self.r, self.e, self.k1, self.conditions = z5, rp, r, e, e * z5 / rp, conditions
+        rows = [
+            (each.z5, each.pin_circle_radius_mm, each.pin_radius_mm, each.eccentricity_mm, each.disc_width_mm)
+            for each in geometries
+        ]
+        z5, rp, r, e, width = np.array(rows, dtype=float).T
+        self.conditions = conditions
+        self.z5 = z5
+        self.rp = rp
+        self.r = r
+        self.e = e
+        self.width = width
+        self.k1 = e * z5 / rp
         self.equidistant, self.shift = modification_of(z5, rp, e, conditions)
         generating, limit = modification.undercut_margin(z5, rp, r, e, self.equidistant, self.shift)
         self.sound = (r < cycloid.undercut_radius(z5, rp, self.k1)) & (generating < limit)
         self.phi = np.where(self.sound, cycloid.worst_angle(z5, rp, r, self.k1), np.arccos(self.k1))
         self.max_force = np.asarray(cycloid.max_pin_force(conditions.disc_torque_nm, z5, rp, self.k1))
         self.stiffness = np.asarray(pin_stiffness(self.max_force, self.width))
-        self.pins = load_sharing.contacts(z5, rp, r, self.k1, self.phi, self.equidistant, self.shift)
+        self.pins = modification.contacts(z5, rp, r, self.k1, self.phi, self.equidistant, self.shift)
 
     @np.errstate(invalid="ignore")
     def least_width(self, ideal: Array) -> Array:
-        """B ← B·(σH/σHP)², from the ideal disc's width. The force grows more slowly than B, so it settles."""
+        """Returns each modified disc's least width, by repeating B ← B·(σH/σHP)² from the ideal disc's width.
+
+        The force grows more slowly than B, so the width settles.
+        """
         width = np.where(self.sound, ideal, np.nan)
         for _ in range(100):
             factor = width_factor(self.z5, self.pins, self.max_force, width, self.conditions)

@@ -12,7 +12,9 @@ LENGTHS = ("module_mm", "gear_width_mm", "pin_circle_radius_mm", "pin_radius_mm"
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Geometry:
-    """A sun (z1) drives planets (z2), whose cranks swing two cycloid discs inside a ring of z5 pins.
+    """The teeth and main dimensions of an RV reducer.
+
+    A sun (z1) drives planets (z2), whose cranks swing two cycloid discs inside a ring of z5 pins.
 
     The planets' profile shift is minus the sun's, so the crank circle is a0 = m·(z1 + z2)/2. Dimensions that describe
     no mechanism at all raise `InputError`. Faults that a drawing could still show, such as undercut or colliding
@@ -37,6 +39,7 @@ class Geometry:
     disc_width_mm: float
 
     def __post_init__(self) -> None:
+        """Raises `InputError`, with the field, if the dimensions describe no mechanism."""
         for name, fewest in FEWEST.items():
             count = getattr(self, name)
             if not (fewest <= count < math.inf and count == int(count)):
@@ -68,7 +71,7 @@ class Geometry:
 
     @property
     def z4(self) -> int:
-        """Lobes on a disc."""
+        """The number of lobes on a disc."""
         return self.z5 - 1
 
     @property
@@ -78,7 +81,7 @@ class Geometry:
 
     @property
     def ratio(self) -> float:
-        """i = 1 + u·z5, with the housing fixed."""
+        """The reduction ratio with the housing fixed, i = 1 + u·z5."""
         return 1 + self.z2 * self.z5 / self.z1
 
     @property
@@ -98,5 +101,5 @@ class Geometry:
 
     @property
     def disc_root_radius_mm(self) -> float:
-        """From a disc's centre to the bottom of its lobes, Rp − r − e."""
+        """The distance from a disc's centre to the roots between its lobes, Rp − r − e."""
         return self.pin_circle_radius_mm - self.pin_radius_mm - self.eccentricity_mm

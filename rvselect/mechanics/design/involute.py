@@ -13,8 +13,12 @@ import numpy as np
 from rvselect.mechanics.design.grid import Real
 
 ALPHA = math.radians(20)
-ADDENDUM, DEDENDUM, ROOT_RADIUS = 1.0, 1.25, 0.38
-COS, SIN, TAN = math.cos(ALPHA), math.sin(ALPHA), math.tan(ALPHA)
+ADDENDUM = 1.0
+DEDENDUM = 1.25
+ROOT_RADIUS = 0.38
+COS = math.cos(ALPHA)
+SIN = math.sin(ALPHA)
+TAN = math.tan(ALPHA)
 INVOLUTE = TAN - ALPHA
 
 # An unshifted gear of 17 teeth lacks 0.006 of shift, and by convention counts as free of undercut.
@@ -33,7 +37,10 @@ class RootLoad:
 
 @dataclass(frozen=True, slots=True)
 class Gear:
-    """`root_chord` is sFn and `root_radius` ρF, at the 30° tangents. `single_contact_factor` is ZB or ZD."""
+    """The geometry of one gear of a pair, and its root section under two loads.
+
+    `root_chord` is sFn and `root_radius` ρF, at the 30° tangents. `single_contact_factor` is ZB or ZD.
+    """
 
     teeth: Real
     shift: Real
@@ -49,6 +56,8 @@ class Gear:
 
 @dataclass(frozen=True, slots=True)
 class SpurPair:
+    """Two spur gears in mesh, with their working pressure angle and transverse contact ratio."""
+
     module: Real
     sun: Gear
     planet: Gear
@@ -57,7 +66,7 @@ class SpurPair:
 
 
 def undercut_shift(z: Real) -> Real:
-    """The profile shift below which the rack undercuts the flank: x = hfP − ρfP·(1 − sin α) − z·sin²α/2.
+    """Returns the profile shift below which the rack undercuts the flank: x = hfP − ρfP·(1 − sin α) − z·sin²α/2.
 
     >>> round(undercut_shift(10), 3)
     0.415
@@ -66,7 +75,7 @@ def undercut_shift(z: Real) -> Real:
 
 
 def undercut_teeth(x: Real) -> Real:
-    """The fewest teeth that are free of undercut at the profile shift x.
+    """Returns the fewest teeth that are free of undercut at the profile shift x.
 
     >>> round(float(undercut_teeth(0)), 1)
     17.0
@@ -75,7 +84,7 @@ def undercut_teeth(x: Real) -> Real:
 
 
 def least_shift(z: Real) -> Real:
-    """The least shift in hundredths that avoids undercut, and none from 17 teeth up.
+    """Returns the least profile shift that avoids undercut, rounded up to hundredths; zero from 17 teeth up.
 
     >>> least_shift(np.array([9, 12, 16, 17]))
     array([0.48, 0.3 , 0.07, 0.  ])
@@ -84,22 +93,22 @@ def least_shift(z: Real) -> Real:
 
 
 def half_tooth_angle(z: Real, x: Real, roll: Real) -> Real:
-    """Half the angle that a tooth spans where the tangent of its pressure angle is `roll`."""
+    """Returns half the angle that a tooth spans where the tangent of its pressure angle is `roll`."""
     return (math.pi / 2 + 2 * x * TAN) / z + INVOLUTE - roll + np.arctan(roll)
 
 
 def roll_at(z: Real, diameter: Real) -> Real:
-    """The tangent of the pressure angle at a diameter, which is given in modules."""
+    """Returns the tangent of the pressure angle at a diameter, which is given in modules."""
     return np.sqrt(np.maximum((diameter / (z * COS)) ** 2 - 1, 0))
 
 
 def tip_roll(z: Real, x: Real) -> Real:
-    """tan αa, at a tip that is not shortened."""
+    """Returns tan αa, the tangent of the pressure angle at a tip that is not shortened."""
     return roll_at(z, z + 2 * (ADDENDUM + x))
 
 
 def tip_thickness(z: Real, x: Real) -> Real:
-    """The tooth's arc thickness at its tip, in modules; negative if it comes to a point below the tip.
+    """Returns a tooth's arc thickness at its tip, in modules; negative if it comes to a point below the tip.
 
     >>> round(float(tip_thickness(20, 0)), 3)
     0.695
@@ -108,7 +117,9 @@ def tip_thickness(z: Real, x: Real) -> Real:
 
 
 def contact_ratio(z1: Real, z2: Real, x1: Real) -> Real:
-    """εα = (z1·(tan αa1 − tan α) + z2·(tan αa2 − tan α))/2π, for x2 = −x1.
+    """Returns the transverse contact ratio of a pair whose profile shifts are x1 and −x1.
+
+    εα = (z1·(tan αa1 − tan α) + z2·(tan αa2 − tan α))/2π.
 
     >>> round(float(contact_ratio(20, 55, 0)), 4)
     1.6638
@@ -117,7 +128,7 @@ def contact_ratio(z1: Real, z2: Real, x1: Real) -> Real:
 
 
 def planet_gap(z1: Real, z2: Real, module: Real, x1: Real, cranks: int) -> Real:
-    """The gap between the tips of neighbouring planets, 2·a0·sin(π/n) − da2, in mm.
+    """Returns the gap between the tips of neighbouring planets, 2·a0·sin(π/n) − da2, in mm.
 
     >>> planet_gap(20, 55, 1.25, 0, 2)
     22.5
@@ -129,7 +140,9 @@ def planet_gap(z1: Real, z2: Real, module: Real, x1: Real, cranks: int) -> Real:
 def spur_pair(
     z1: Real, z2: Real, module: Real, x1: Real = 0, x2: Real = 0, tip_diameters: tuple[Real, Real] | None = None
 ) -> SpurPair:
-    """A pair in mesh without backlash, for contact ratios below 2. Tips are not shortened unless given.
+    """Returns the geometry of a pair in mesh without backlash, for contact ratios below 2.
+
+    The tips are not shortened, unless their diameters are given.
 
     ZB and ZD follow ISO 6336-2; YF and YS follow ISO 6336-3 method B, and with the load at the tip are YFa and YSa.
 
@@ -138,26 +151,33 @@ def spur_pair(
     [1.552, 2.8]
     """
     if tip_diameters is None:
-        tip1, tip2 = z1 + 2 * (ADDENDUM + x1), z2 + 2 * (ADDENDUM + x2)
+        tip1 = z1 + 2 * (ADDENDUM + x1)
+        tip2 = z2 + 2 * (ADDENDUM + x2)
     else:
-        tip1, tip2 = tip_diameters[0] / module, tip_diameters[1] / module
+        tip1 = tip_diameters[0] / module
+        tip2 = tip_diameters[1] / module
     working = _inverse_involute(INVOLUTE + 2 * TAN * (x1 + x2) / (z1 + z2)) if np.any(x1 + x2) else ALPHA
     pitch_roll = np.tan(working)
-    roll1, roll2 = roll_at(z1, tip1), roll_at(z2, tip2)
+    roll1 = roll_at(z1, tip1)
+    roll2 = roll_at(z2, tip2)
     ratio = _contact_ratio(z1, z2, roll1, roll2, pitch_roll)
     # A flank's outer point of single contact meets the other flank's inner one.
-    outer1, outer2 = roll1 - (ratio - 1) * 2 * math.pi / z1, roll2 - (ratio - 1) * 2 * math.pi / z2
+    outer1 = roll1 - (ratio - 1) * 2 * math.pi / z1
+    outer2 = roll2 - (ratio - 1) * 2 * math.pi / z2
     zb = np.maximum(pitch_roll / np.sqrt((roll1 - 2 * math.pi / z1) * outer2), 1)
     zd = np.maximum(pitch_roll / np.sqrt((roll2 - 2 * math.pi / z2) * outer1), 1)
-    sun, planet = _gear(z1, x1, module, tip1, roll1, outer1, zb), _gear(z2, x2, module, tip2, roll2, outer2, zd)
+    sun = _gear(z1, x1, module, tip1, roll1, outer1, zb)
+    planet = _gear(z2, x2, module, tip2, roll2, outer2, zd)
     return SpurPair(module, sun, planet, working, ratio)
 
 
 def _contact_ratio(z1: Real, z2: Real, roll1: Real, roll2: Real, pitch_roll: Real) -> Real:
+    """Returns the contact ratio from the tangents of the pressure angles at both tips and at the pitch point."""
     return (z1 * (roll1 - pitch_roll) + z2 * (roll2 - pitch_roll)) / (2 * math.pi)
 
 
 def _inverse_involute(value: Real) -> Real:
+    """Returns the angle α with tan α − α = `value`, by Newton's method."""
     angle = np.cbrt(3 * value)
     for _ in range(6):
         tangent = np.tan(angle)
@@ -166,7 +186,10 @@ def _inverse_involute(value: Real) -> Real:
 
 
 def _gear(z: Real, x: Real, module: Real, tip: Real, last_roll: Real, outer_roll: Real, contact_factor: Real) -> Gear:
-    """The critical root section by ISO 6336-3, worked in modules with the standard's auxiliaries E, G, H and θ."""
+    """Returns one gear with its critical root section, by ISO 6336-3.
+
+    It works in modules, with the standard's auxiliaries E, G, H and θ.
+    """
     e = math.pi / 4 - DEDENDUM * TAN - (1 - SIN) * ROOT_RADIUS / COS
     g = ROOT_RADIUS - DEDENDUM + x
     h = 2 / z * (math.pi / 2 - e) - math.pi / 3
@@ -184,6 +207,7 @@ def _gear(z: Real, x: Real, module: Real, tip: Real, last_roll: Real, outer_roll
     notch = chord / (2 * radius)
 
     def load_at(roll: Real) -> RootLoad:
+        """Returns the root's load for a force at the point of the flank whose pressure angle has this tangent."""
         angle = roll - (math.pi / 2 + 2 * x * TAN) / z - INVOLUTE
         cos_angle = np.cos(angle)
         arm = z * COS / (2 * cos_angle) - height

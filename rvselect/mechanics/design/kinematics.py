@@ -28,8 +28,11 @@ USUAL_EFFICIENCIES = Efficiencies()
 
 
 @dataclass(frozen=True, slots=True)
-class Speeds:
-    """Signed like the sun. A crank turns with its planet; a disc turns with the carrier as its centre orbits."""
+class MemberSpeeds:
+    """The speed of each member, positive in the direction in which the sun turns.
+
+    A crank turns with its planet. A disc turns with the carrier as its centre orbits.
+    """
 
     sun: float
     planet: float
@@ -42,7 +45,10 @@ class Speeds:
 
 @dataclass(frozen=True, slots=True)
 class Kinematics:
-    """All but the two named ratios are for the member that is `fixed`. Torques and power are None without a load."""
+    """The ratios, speeds, power flow and efficiency of one train.
+
+    All but the two named ratios are for the member that is `fixed`. Torques and power are None without a load.
+    """
 
     fixed: Fixed
     ratio: float
@@ -55,14 +61,14 @@ class Kinematics:
     direct_power_share_by_forces: float
     input_speed_rpm: float
     output_speed_rpm: float
-    speeds_rpm: Speeds
+    speeds_rpm: MemberSpeeds
     power_kw: float | None
     input_torque_nm: float | None
     output_torque_nm: float | None
 
 
 def ratio(z1: Real, z2: Real, z5: Real, fixed: Fixed = "housing") -> Real:
-    """i = 1 + u·z5 with the housing fixed, and −u·z5 with the carrier fixed (Willis' equation).
+    """Returns the reduction ratio: i = 1 + u·z5 with the housing fixed, and −u·z5 with the carrier fixed.
 
     >>> ratio(20, 80, 40), ratio(20, 80, 40, "carrier")
     (161.0, -160.0)
@@ -71,7 +77,7 @@ def ratio(z1: Real, z2: Real, z5: Real, fixed: Fixed = "housing") -> Real:
 
 
 def mobility(links: int, lower_pairs: int, higher_pairs: int) -> int:
-    """F = 3·links − 2·lower pairs − higher pairs, for a planar mechanism (Grübler).
+    """Returns the degrees of freedom of a planar mechanism, F = 3·links − 2·lower pairs − higher pairs (Grübler).
 
     >>> mobility(4, 4, 3), mobility(4, 4, 2)  # the RV train, and a plain planetary set
     (1, 2)
@@ -80,26 +86,32 @@ def mobility(links: int, lower_pairs: int, higher_pairs: int) -> int:
 
 
 def power_split(z1: Real, z2: Real, z5: Real) -> tuple[Real, Real]:
-    """The direct share Q1 = (u + 1)/i and the cycloid share Q2 = u·z4/i, without losses, with the housing fixed.
+    """Returns the shares of the power that reach the carrier directly and through the cycloid stage.
+
+    They are Q1 = (u + 1)/i and Q2 = u·z4/i, without losses and with the housing fixed.
 
     >>> [round(share, 3) for share in power_split(20, 80, 40)]
     [0.031, 0.969]
     """
-    u, i = z2 / z1, ratio(z1, z2, z5)
+    u = z2 / z1
+    i = ratio(z1, z2, z5)
     return (u + 1) / i, u * (z5 - 1) / i
 
 
 def efficiency(
     z1: Real, z2: Real, z5: Real, parts: Efficiencies = USUAL_EFFICIENCIES, fixed: Fixed = "housing"
 ) -> Real:
-    """η = ηB·(k − 1)(k − η6 + u·k·η1) / ((k − η6)(k − 1 + u·k)) with k = z5/z4, when the sun drives.
+    """Returns the efficiency of the whole train when the sun drives.
+
+    With the housing fixed, η = ηB·(k − 1)(k − η6 + u·k·η1) / ((k − η6)(k − 1 + u·k)), where k = z5/z4.
 
     With the carrier fixed the same member torques give η = ηB·η1·(k − 1)/(k − η6).
 
     >>> round(efficiency(17, 59, 32), 4)
     0.9066
     """
-    u, k = z2 / z1, z5 / (z5 - 1)
+    u = z2 / z1
+    k = z5 / (z5 - 1)
     cycloid_stage = parts.bearings * (k - 1) / (k - parts.cycloid)
     if fixed == "carrier":
         return cycloid_stage * parts.involute
@@ -107,7 +119,7 @@ def efficiency(
 
 
 def output_torque(power_kw: Real, output_speed_rpm: Real, overall_efficiency: Real) -> Real:
-    """T = 9550·P·η/n, in N·m, from the input power.
+    """Returns the output torque from the input power, T = 9550·P·η/n, in N·m.
 
     >>> round(output_torque(2.26, 15, efficiency(17, 59, 32)), 3)
     1304.526
@@ -127,7 +139,9 @@ def solve_train(
     output_torque_nm: float | None = None,
     efficiencies: Efficiencies = USUAL_EFFICIENCIES,
 ) -> Kinematics:
-    """Everything that follows from the tooth counts. Give at most one speed and one load, as magnitudes.
+    """Returns the ratios, speeds, power flow and efficiency that follow from the tooth counts.
+
+    Give at most one speed and one load, as magnitudes.
 
     With no speed, the speeds are for 1 rpm at the output.
 
@@ -143,10 +157,16 @@ def solve_train(
     if power_kw is not None and not has_speed:
         raise InputError("A speed is needed to turn the power into a torque.", "output_speed_rpm")
 
-    i, eta = float(ratio(z1, z2, z5, fixed)), float(efficiency(z1, z2, z5, efficiencies, fixed))
-    output = input_speed_rpm / abs(i) if input_speed_rpm else output_speed_rpm or 1.0
-    sun = input_speed_rpm or output * abs(i)
-    carrier, housing = (output, 0.0) if fixed == "housing" else (0.0, -output)
+    i = float(ratio(z1, z2, z5, fixed))
+    eta = float(efficiency(z1, z2, z5, efficiencies, fixed))
+    if input_speed_rpm:
+        sun = input_speed_rpm
+        output = sun / abs(i)
+    else:
+        output = output_speed_rpm or 1.0
+        sun = output * abs(i)
+    carrier = output if fixed == "housing" else 0.0
+    housing = 0.0 if fixed == "housing" else -output
     crank_bearing = -(sun - carrier) * z1 / z2
     planet = carrier + crank_bearing
     if power_kw is not None:
@@ -156,7 +176,8 @@ def solve_train(
     direct, cycloid = power_split(z1, z2, z5) if fixed == "housing" else (0.0, 1.0)
 
     # For a unit sun torque and module, the tooth force acts on the carrier through the cranks, at r1 + r2.
-    sun_radius, planet_radius = z1 / 2, z2 / 2
+    sun_radius = z1 / 2
+    planet_radius = z2 / 2
     tooth_force = 1 / sun_radius
     return Kinematics(
         fixed=fixed,
@@ -170,7 +191,15 @@ def solve_train(
         direct_power_share_by_forces=tooth_force * (sun_radius + planet_radius) * carrier / sun,
         input_speed_rpm=sun,
         output_speed_rpm=output,
-        speeds_rpm=Speeds(sun, planet, carrier, planet, carrier, housing, crank_bearing),
+        speeds_rpm=MemberSpeeds(
+            sun=sun,
+            planet=planet,
+            disc=carrier,
+            disc_orbit=planet,
+            carrier=carrier,
+            housing=housing,
+            crank_bearing=crank_bearing,
+        ),
         power_kw=power_kw,
         input_torque_nm=None if output_torque_nm is None else output_torque_nm / (abs(i) * eta),
         output_torque_nm=output_torque_nm,

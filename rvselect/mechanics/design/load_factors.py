@@ -31,7 +31,9 @@ class Deviations:
 
 
 def deviations(pair: SpurPair, width: Real, grade: int) -> Deviations:
-    """The tolerances of ISO 1328-1:1995, unrounded, each 2^((Q − 5)/2) times that of grade 5:
+    """Returns the deviations that the accuracy grade Q allows a pair, by ISO 1328-1:1995, unrounded.
+
+    Each is 2^((Q − 5)/2) times that of grade 5:
 
         fpt = 0.3·(m + 0.4·√d) + 4,  ffα = 2.5·√m + 0.17·√d + 0.5,  fHβ = 0.07·√d + 0.45·√b + 3
 
@@ -44,8 +46,10 @@ def deviations(pair: SpurPair, width: Real, grade: int) -> Deviations:
     """
     scale = 2 ** ((grade - 5) / 2)
     module = _range_mean(pair.module, MODULE_RANGES)
-    sun, planet = (np.sqrt(_range_mean(gear.diameter, DIAMETER_RANGES)) for gear in (pair.sun, pair.planet))
-    larger, of_width = np.maximum(sun, planet), 0.45 * np.sqrt(width) + 3
+    sun = np.sqrt(_range_mean(pair.sun.diameter, DIAMETER_RANGES))
+    planet = np.sqrt(_range_mean(pair.planet.diameter, DIAMETER_RANGES))
+    larger = np.maximum(sun, planet)
+    of_width = 0.45 * np.sqrt(width) + 3
     return Deviations(
         base_pitch=scale * COS * (0.3 * (module + 0.4 * larger) + 4),
         profile_form=scale * (2.5 * np.sqrt(module) + 0.17 * larger + 0.5),
@@ -54,14 +58,17 @@ def deviations(pair: SpurPair, width: Real, grade: int) -> Deviations:
 
 
 def single_stiffness(pair: SpurPair, line_load: Real, materials: tuple[Material, Material]) -> Real:
-    """c′ = CM·CB·(E/Est)/q′ by method B, times (line load/100)^¼ below 100 N/mm. CM is 0.8 and CB 0.975.
+    """Returns the stiffness of one pair of teeth, by method B.
+
+    c′ = CM·CB·(E/Est)/q′, times (line load/100)^¼ below 100 N/mm. CM is 0.8 and CB 0.975.
 
     >>> from rvselect.mechanics.design.involute import spur_pair
     >>> round(float(single_stiffness(spur_pair(20, 55, 1.25), 100, (Material(), Material()))), 2)
     13.07
     """
     sun_is_pinion = pair.sun.teeth <= pair.planet.teeth
-    z1, z2 = np.minimum(pair.sun.teeth, pair.planet.teeth), np.maximum(pair.sun.teeth, pair.planet.teeth)
+    z1 = np.minimum(pair.sun.teeth, pair.planet.teeth)
+    z2 = np.maximum(pair.sun.teeth, pair.planet.teeth)
     x1 = np.where(sun_is_pinion, pair.sun.shift, pair.planet.shift)
     x2 = pair.sun.shift + pair.planet.shift - x1
     flexibility = (
@@ -72,16 +79,17 @@ def single_stiffness(pair: SpurPair, line_load: Real, materials: tuple[Material,
         + (0.00182 * x2 - 0.00193) * x2
     )
     modulus = 2 / sum(1 / material.youngs_modulus_mpa for material in materials)
-    return 0.8 * 0.975 * modulus / STEEL_MODULUS_MPA / flexibility * np.sqrt(np.sqrt(np.minimum(line_load / 100, 1)))
+    light_load = np.sqrt(np.sqrt(np.minimum(line_load / 100, 1)))
+    return 0.8 * 0.975 * modulus / STEEL_MODULUS_MPA / flexibility * light_load
 
 
 def mesh_stiffness(single: Real, contact_ratio: Real) -> Real:
-    """cγα = c′·(0.75·εα + 0.25)."""
+    """Returns the mean stiffness of all teeth in mesh, cγα = c′·(0.75·εα + 0.25)."""
     return single * (0.75 * contact_ratio + 0.25)
 
 
 def after_running_in(deviation: Real, v: Real, materials: tuple[Material, Material], *, helix: bool = False) -> Real:
-    """A deviation less the two gears' mean running-in allowance yα; for the helix yβ, which is twice as much.
+    """Returns a deviation less the two gears' mean running-in allowance yα; for the helix yβ, which is twice that.
 
     yα is 0.075·f up to 3 µm for a hardened surface. For through-hardened steel it is 160·f/σHlim, up to 12 800/σHlim
     above 5 m/s and 6400/σHlim above 10 m/s.
@@ -100,9 +108,13 @@ def after_running_in(deviation: Real, v: Real, materials: tuple[Material, Materi
 
 
 def resonance_ratio(pair: SpurPair, speed_rpm: Real, stiffness: Real, meshes: int) -> Real:
-    """N = n1·π·z1/30 000·√(mred/cγα), with a sun's reduced mass m1·m2/(meshes·m2 + m1) in kg/mm."""
+    """Returns the sun's speed over that of the main resonance.
+
+    N = n1·π·z1/30 000·√(mred/cγα), with a sun's reduced mass m1·m2/(meshes·m2 + m1) in kg/mm.
+    """
 
     def mass(gear: Gear) -> Real:
+        """Returns a solid gear's mass per mm of face width, referred to the line of action."""
         mean_diameter = (gear.tip_diameter + gear.root_diameter) / 2
         return math.pi / 8 * STEEL_KG_PER_MM3 * (mean_diameter**2 / (gear.diameter * COS)) ** 2
 
@@ -111,14 +123,17 @@ def resonance_ratio(pair: SpurPair, speed_rpm: Real, stiffness: Real, meshes: in
 
 
 def resonance_start(line_load: Real) -> Real:
-    """NS, where the main resonance begins: 0.85, and less below 100 N/mm. It ends at N = 1.15."""
+    """Returns NS, the resonance ratio at which the main resonance begins.
+
+    It is 0.85, and less below 100 N/mm. The resonance ends at N = 1.15.
+    """
     return 0.5 + 0.35 * np.sqrt(np.minimum(line_load / 100, 1))
 
 
 def dynamic_factor(
     resonance: Real, line_load: Real, single: Real, pitch: Real, profile: Real, contact_ratio: Real, spec: GearSpec
 ) -> Real:
-    """KV by method B in all four speed ranges, from the run-in pitch and profile deviations.
+    """Returns the dynamic factor KV by method B, in all four speed ranges, from the deviations after running-in.
 
     Below resonance KV = 1 + N·(0.32·Bp + 0.34·Bf + 0.23·Bk), with Bp = c′·fpb/w and Bf = c′·ffα/w for the line load w.
     Bk is 1, but for grades finer than 6, where running-in acts as tip relief.
@@ -127,7 +142,8 @@ def dynamic_factor(
     1.056
     """
     compliance = single / line_load
-    bp, bf = compliance * pitch, compliance * profile
+    bp = compliance * pitch
+    bf = compliance * profile
     bk: Real = 1.0
     if spec.accuracy_grade < 6:
         relief = sum((steel.sigma_hlim_mpa / 97 - 18.45) ** 2 / 18 + 1.5 for steel in spec.materials) / 2
@@ -139,15 +155,17 @@ def dynamic_factor(
         return below
     within = 1 + excitation + 0.9 * bk
     above = 0.47 * (bp + bf) + 0.875 + 0.125 * np.sin(math.pi * (np.maximum(contact_ratio, 1.5) - 2))
-    return np.where(
-        subcritical, below, np.maximum(above + (within - above) * np.clip((1.5 - resonance) / 0.35, 0, 1), 1)
-    )
+    # From N = 1.15 to 1.5, the factor runs in a straight line from the one within the resonance to the one above it.
+    nearness = np.clip((1.5 - resonance) / 0.35, 0, 1)
+    return np.where(subcritical, below, np.maximum(above + (within - above) * nearness, 1))
 
 
 def initial_misalignment(
     line_load: Real, width: Real, sun_diameter: Real, fma: Real, meshes: int, helix: str = "none"
 ) -> Real:
-    """Fβx = 1.33·fsh + fma, at least 0.005·Fm/b, with fsh = 0.023·(Fm/b)·B*·(b/d1)².
+    """Returns the misalignment of the mesh before running-in.
+
+    Fβx = 1.33·fsh + fma, at least 0.005·Fm/b, with fsh = 0.023·(Fm/b)·B*·(b/d1)².
 
     B* = 2·meshes − 1, since the sun twists under the torque of all its meshes. Their radial forces cancel, so the
     shaft's bending is left out. End relief leaves 0.7 of the sum, and crowning 0.5.
@@ -157,7 +175,9 @@ def initial_misalignment(
 
 
 def face_load_factor(misalignment: Real, stiffness: Real, line_load: Real) -> Real:
-    """KHβ by method C: 1 + Fβy·cγβ/(2·Fm/b) up to 2, then √(2·Fβy·cγβ/(Fm/b)), with cγβ = 0.85·cγα.
+    """Returns the face load factor of the flank, KHβ, by method C.
+
+    It is 1 + Fβy·cγβ/(2·Fm/b) up to 2, then √(2·Fβy·cγβ/(Fm/b)), with cγβ = 0.85·cγα.
 
     >>> float(face_load_factor(10, 20, 170)), float(face_load_factor(45, 20, 170))
     (1.5, 3.0)
@@ -167,24 +187,31 @@ def face_load_factor(misalignment: Real, stiffness: Real, line_load: Real) -> Re
 
 
 def root_face_load_factor(face_factor: Real, pair: SpurPair, width: Real) -> Real:
-    """KFβ = KHβ^(1/(1 + h/b + (h/b)²)), with b/h at least 3."""
+    """Returns the face load factor of the root, KFβ = KHβ^(1/(1 + h/b + (h/b)²)), with b/h at least 3."""
     height = (pair.sun.tip_diameter - pair.sun.root_diameter) / 2
     share = np.minimum(height / width, 1 / 3)
     return face_factor ** (1 / (1 + share + share**2))
 
 
 def transverse_load_factors(pitch: Real, stiffness: Real, line_load: Real, contact_ratio: Real) -> tuple[Real, Real]:
-    """KHα and KFα by method B: εα/2·(0.9 + 0.4·cγα·(fpb − yα)/(FtH/b)), from 1 up to one tooth taking all the load.
+    """Returns the transverse load factors of flank and root, KHα and KFα, by method B.
+
+    Both are εα/2·(0.9 + 0.4·cγα·(fpb − yα)/(FtH/b)), from 1 up to one tooth taking all the load.
 
     >>> [round(float(k), 3) for k in transverse_load_factors(6, 20, 96, 1.6)]
     [1.12, 1.12]
     """
     factor = np.maximum(contact_ratio / 2 * (0.9 + 0.4 * stiffness * pitch / line_load), 1)
     shared = np.maximum(contact_ratio, 1)
-    return np.minimum(factor, 3 / (4 - shared)), np.minimum(factor, shared / (0.25 * shared + 0.75))
+    flank = np.minimum(factor, 3 / (4 - shared))
+    root = np.minimum(factor, shared / (0.25 * shared + 0.75))
+    return flank, root
 
 
 def _range_mean(value: Real, ends: np.ndarray) -> Real:
-    """The geometric mean of the range that holds `value`; outside the standard's ranges, the nearest or the value."""
+    """Returns the geometric mean of the standard's range that holds `value`.
+
+    Below the first range it is that range's mean, and above the last it is the value itself.
+    """
     means = np.sqrt(ends[:-1] * ends[1:])
     return np.where(value > ends[-1], value, means[np.searchsorted(ends[1:-1], value)])

@@ -16,7 +16,8 @@ from rvselect.mechanics.design.kinematics import Efficiencies
 from rvselect.mechanics.records import FULL, Array
 
 STANDARD_MODULES_MM = (0.5, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
-FEWEST_TEETH, FEWEST_SHIFTED_TEETH = 17, 9
+FEWEST_TEETH = 17
+FEWEST_SHIFTED_TEETH = 9
 CRANK_COUNTS = (2, 3)
 MOST_CANDIDATES = 1_000_000
 
@@ -52,7 +53,10 @@ class Bounds:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Target:
-    """What to match. Give the input power or the output torque. With `cranks` None, a set may have two or three."""
+    """The ratio, load and speed that tooth sets are matched to, and the conditions that they must meet.
+
+    Give the input power or the output torque. With `cranks` None, a set may have two or three.
+    """
 
     ratio: float
     output_speed_rpm: float
@@ -70,25 +74,29 @@ class Target:
     efficiencies: Efficiencies = field(default_factory=Efficiencies)
 
     def __post_init__(self) -> None:
+        """Raises `InputError` unless exactly one of power and torque is given."""
         if (self.power_kw is None) == (self.output_torque_nm is None):
             raise InputError("Give either `power_kw` or `output_torque_nm`.", "output_torque_nm")
 
     @property
     def z1_min(self) -> int:
+        """The fewest teeth on the sun: as the bounds give it, or else the default with or without profile shift."""
         return self.bounds.z1_min or (FEWEST_SHIFTED_TEETH if self.allow_profile_shift else FEWEST_TEETH)
 
     @property
     def crank_counts(self) -> tuple[int, ...]:
+        """The numbers of cranks that a set may have."""
         return (self.cranks,) if self.cranks else CRANK_COUNTS
 
     @property
     def ratio_range(self) -> tuple[float, float]:
+        """The lowest and the highest ratio within the tolerance."""
         return self.ratio * (1 - self.ratio_tolerance), self.ratio * (1 + self.ratio_tolerance)
 
 
 @dataclass(frozen=True, slots=True)
 class ToothSets:
-    """Columns with one entry for each set.
+    """Sets of sun, planet, pins and module, as columns with one entry for each set.
 
     `sound_teeth`: no undercut, and enough tip thickness and contact ratio. `timed_alike`: z1 + z2 divides by the
     number of cranks, so that every planet sits alike on its crank.
@@ -111,19 +119,24 @@ class ToothSets:
     timed_alike: NDArray[np.bool_]
 
     def __len__(self) -> int:
+        """Returns the number of sets."""
         return self.z1.size
 
     def columns(self) -> dict[str, NDArray[Any]]:
+        """Returns every column, by name."""
         return {column.name: getattr(self, column.name) for column in dataclasses.fields(self)}
 
     def take(self, which: NDArray[Any]) -> "ToothSets":
+        """Returns the sets that a mask or an array of places chooses."""
         return ToothSets(**{name: values[which] for name, values in self.columns().items()})
 
 
 @dataclass(frozen=True, slots=True)
 class Matches:
-    """`left` counts the candidates after each condition. If one leaves none, `reach` is the range of ratios, modules
-    or efficiencies that the last candidates could meet.
+    """The sets that match a target, and how the candidates dwindled.
+
+    `left` counts the candidates after each condition. If one leaves none, `reach` is the range of ratios, modules or
+    efficiencies that the last candidates could meet.
     """
 
     sets: ToothSets
@@ -132,11 +145,14 @@ class Matches:
 
     @property
     def blocked_by(self) -> str | None:
+        """The first condition that leaves no candidate, or None if some sets match."""
         return next((name for name, count in self.left.items() if not count), None)
 
 
 def pin_circle_range(a0: Real, torque_nm: Real, bounds: Bounds) -> tuple[Array, Array]:
-    """The Rp that satisfy both a0 = (0.5…0.6)·Rp and Rp = (0.85…1.3)·∛(1000·T), in mm; empty if reversed.
+    """Returns the least and greatest pin circle radius Rp that suit a crank circle and a torque, in mm.
+
+    Rp must satisfy both a0 = (0.5…0.6)·Rp and Rp = (0.85…1.3)·∛(1000·T). If none does, the least exceeds the greatest.
 
     Source: rules of thumb for RV reducers, with no source on record.
 
@@ -151,18 +167,20 @@ def pin_circle_range(a0: Real, torque_nm: Real, bounds: Bounds) -> tuple[Array, 
 
 
 def planets_clear(z1: Index, z2: Index, module: Array, shift: Array, cranks: int, limits: Limits) -> NDArray[np.bool_]:
+    """Returns in which sets this many planets keep the gap that the limits ask for."""
     return np.asarray(involute.planet_gap(z1, z2, module, shift, cranks) * FULL >= limits.planet_gap_mm)
 
 
 def tooth_sets(z1: Index, z2: Index, z5: Index, module: Array, target: Target) -> ToothSets:
-    """Describe the given sets, whether or not they match the target."""
+    """Works out the figures of the given sets, whether or not they match the target."""
     shift = np.asarray(involute.least_shift(z1)) if target.allow_profile_shift else np.zeros(z1.shape)
     eta = np.asarray(kinematics.efficiency(z1, z2, z5, target.efficiencies))
     if target.power_kw is None:
         torque = np.full(z1.shape, target.output_torque_nm, dtype=float)
     else:
         torque = np.asarray(kinematics.output_torque(target.power_kw, target.output_speed_rpm, eta))
-    a0, limits = module * (z1 + z2) / 2, target.limits
+    a0 = module * (z1 + z2) / 2
+    limits = target.limits
     overlap = np.asarray(involute.contact_ratio(z1, z2, shift))
     sound = overlap * FULL >= limits.contact_ratio
     for z, x in ((z1, shift), (z2, -shift)):
@@ -173,20 +191,42 @@ def tooth_sets(z1: Index, z2: Index, z5: Index, module: Array, target: Target) -
     timed = np.logical_or.reduce([((z1 + z2) % n == 0) & (fits | ~clear) for n, fits in cleared.items()])
     least, most = pin_circle_range(a0, torque, target.bounds)
     ratio = np.asarray(kinematics.ratio(z1, z2, z5))
-    return ToothSets(z1, z2, z5, module, shift, ratio, eta, torque, a0, least, most, overlap, sound, clear, timed)
+    return ToothSets(
+        z1=z1,
+        z2=z2,
+        z5=z5,
+        module_mm=module,
+        profile_shift=shift,
+        ratio=ratio,
+        efficiency=eta,
+        output_torque_nm=torque,
+        crank_circle_radius_mm=a0,
+        pin_circle_radius_min_mm=least,
+        pin_circle_radius_max_mm=most,
+        contact_ratio=overlap,
+        sound_teeth=sound,
+        planets_clear=clear,
+        timed_alike=timed,
+    )
 
 
 def find_matches(target: Target) -> Matches:
-    """Every tooth count within the bounds, at every module, that meets the conditions; nearest ratio first."""
-    bounds, modules = target.bounds, np.unique(np.asarray(target.modules_mm, dtype=float))
+    """Returns every set within the bounds, at every module, that meets the conditions; nearest ratio first."""
+    bounds = target.bounds
+    modules = np.unique(np.asarray(target.modules_mm, dtype=float))
     pins = np.arange(bounds.z5_min, bounds.z5_max + 1)
+    if bounds.even_pins:
+        pins = pins[pins % 2 == 0]
     suns = np.arange(target.z1_min, bounds.z1_max + 1)
-    z1, z5 = (grid.ravel() for grid in np.meshgrid(suns, pins[pins % 2 == 0] if bounds.even_pins else pins))
+    z1, z5 = (grid.ravel() for grid in np.meshgrid(suns, pins))
+    # For each sun and number of pins: the planets within the bounds, and those among them that give the ratio.
     fewest, most = steps_within(bounds.u_min * z1, bounds.u_max * z1)
     low, high = target.ratio_range
     first, last = steps_within((low - 1) * z1 / z5, (high - 1) * z1 / z5)
-    first, last = np.maximum(first, fewest), np.minimum(last, most)
-    in_bounds, in_ratio = (int(span_sizes(*ends).sum()) * modules.size for ends in ((fewest, most), (first, last)))
+    first = np.maximum(first, fewest)
+    last = np.minimum(last, most)
+    in_bounds = int(span_sizes(fewest, most).sum()) * modules.size
+    in_ratio = int(span_sizes(first, last).sum()) * modules.size
     if in_ratio > MOST_CANDIDATES:
         raise InputError(
             f"{in_ratio:,} tooth sets give this ratio, and the limit is {MOST_CANDIDATES:,}. Narrow the ratio "
@@ -195,13 +235,19 @@ def find_matches(target: Target) -> Matches:
             size=in_ratio,
             limit=MOST_CANDIDATES,
         )
-    left, reach = {"tooth_counts": in_bounds, "ratio": in_ratio}, None
+    left = {"tooth_counts": in_bounds, "ratio": in_ratio}
+    reach = None
     if in_bounds and not in_ratio:
         reach = np.min(kinematics.ratio(z1, fewest, z5)), np.max(kinematics.ratio(z1, most, z5))
 
     owner, z2 = spread(first, last)
-    teeth = (np.repeat(column, modules.size) for column in (z1[owner], z2, z5[owner]))
-    sets = tooth_sets(next(teeth), next(teeth), next(teeth), np.tile(modules, z2.size), target)
+    sets = tooth_sets(
+        z1=np.repeat(z1[owner], modules.size),
+        z2=np.repeat(z2, modules.size),
+        z5=np.repeat(z5[owner], modules.size),
+        module=np.tile(modules, z2.size),
+        target=target,
+    )
     keep = np.ones(len(sets), dtype=bool)
     for condition, passes in _conditions(sets, target).items():
         if keep.any() and not (keep & passes).any():
@@ -214,22 +260,28 @@ def find_matches(target: Target) -> Matches:
 
 
 def _conditions(sets: ToothSets, target: Target) -> dict[str, NDArray[np.bool_]]:
+    """Returns which sets pass each of the conditions that the target asks for, in the order in which they apply."""
+    passes = {}
+    if target.allow_profile_shift:
+        passes["tooth_form"] = sets.sound_teeth
+    passes["pin_circle"] = sets.pin_circle_radius_min_mm <= sets.pin_circle_radius_max_mm + SLACK
+    if target.require_clearance:
+        passes["clearance"] = sets.planets_clear
+    if target.require_timing:
+        passes["timing"] = sets.timed_alike
     least = target.min_efficiency or 0
-    conditions = [
-        (target.allow_profile_shift, "tooth_form", sets.sound_teeth),
-        (True, "pin_circle", sets.pin_circle_radius_min_mm <= sets.pin_circle_radius_max_mm + SLACK),
-        (target.require_clearance, "clearance", sets.planets_clear),
-        (target.require_timing, "timing", sets.timed_alike),
-        (least > 0, "efficiency", sets.efficiency >= least),
-    ]
-    return {name: passes for applies, name, passes in conditions if applies}
+    if least > 0:
+        passes["efficiency"] = sets.efficiency >= least
+    return passes
 
 
 def _reach(condition: str, last: ToothSets, bounds: Bounds) -> tuple[float, float] | None:
+    """Returns the range of efficiencies or modules that the `last` candidates could meet; None for other conditions."""
     if condition == "efficiency":
         return last.efficiency.min(), last.efficiency.max()
     if condition != "pin_circle":
         return None
     per_module = np.cbrt(1000 * last.output_torque_nm) * 2 / (last.z1 + last.z2)
     least = per_module.min() * bounds.crank_circle_min * bounds.pin_circle_min
-    return least, per_module.max() * bounds.crank_circle_max * bounds.pin_circle_max
+    most = per_module.max() * bounds.crank_circle_max * bounds.pin_circle_max
+    return least, most

@@ -18,7 +18,9 @@ POST_GAP_MM = 0.5
 
 @dataclass(frozen=True, slots=True)
 class Openings:
-    """A window is all points within its radius of an arc on the crank circle, midway between two crank holes.
+    """The sizes of a disc's crank holes, bore and windows, of the posts in the windows, and of the walls between.
+
+    A window is all points within its radius of an arc on the crank circle, midway between two crank holes.
 
     The sun passes through the bore if its tip radius plus e, `sun_reach_mm`, is no larger.
     """
@@ -37,33 +39,52 @@ class Openings:
 
 
 def window_radius(hole: Real, a0: Real, cranks: int, wall: Real) -> Real:
-    """Rw = min(Rh, 2·a0·sin(π/2n) − Rh − w). Source: derived here."""
+    """Returns the radius of a window between crank holes, Rw = min(Rh, 2·a0·sin(π/2n) − Rh − w).
+
+    Source: derived here.
+    """
     return np.minimum(hole, 2 * a0 * math.sin(math.pi / (2 * cranks)) - hole - wall)
 
 
 def post_radius(window: Real, e: Real) -> Real:
-    """Rq = Rw − e − 0.5, since the disc swings round the post. Source: derived here; the 0.5 mm is assumed."""
+    """Returns the radius of a carrier's post, Rq = Rw − e − 0.5, which leaves the disc room to swing round it.
+
+    Source: derived here; the 0.5 mm is assumed.
+    """
     return window - e - POST_GAP_MM
 
 
 def openings(geometry: Geometry, wall_share: float = 0.08, clearance_mm: float = 0) -> Openings:
-    """The bore's radius is a0 − Rh − w, a window's half-angle ω = π/n − 2·asin((Rh + Rw + w)/(2·a0)), and a post's
-    area Aq = π·Rq² + 4·ω·a0·Rq, or NaN with no room for it. Source: derived here.
+    """Sizes the openings of a disc, with a wall of `wall_share` times the pin circle radius.
+
+    The bore's radius is a0 − Rh − w, and a window's half-angle is ω = π/n − 2·asin((Rh + Rw + w)/(2·a0)). A post's area
+    is Aq = π·Rq² + 4·ω·a0·Rq, or NaN with no room for it. Source: derived here.
 
     >>> rv = Geometry(z1=10, z2=26, z5=40, module_mm=2, gear_width_mm=8,
     ...               pin_circle_radius_mm=64, pin_radius_mm=3, eccentricity_mm=1.3, disc_width_mm=8.8)
     >>> round(openings(rv).bore_radius_mm, 2), round(openings(rv).window_half_angle_deg, 2)
     (12.88, 20.34)
     """
-    g, wall = geometry, wall_share * geometry.pin_circle_radius_mm
-    hole = float(hole_radius(g.pin_circle_radius_mm, g.pin_radius_mm, g.eccentricity_mm, g.a0, g.cranks, wall_share))
-    window = float(window_radius(hole, g.a0, g.cranks, wall))
-    apart = 2 * math.asin(min(max((hole + window + wall) / (2 * g.a0), 0), 1))
-    half_angle = spare if (spare := math.pi / g.cranks - apart) > SLACK else 0.0
-    post = float(post_radius(window, g.eccentricity_mm))
-    area = math.pi * post**2 + 4 * half_angle * g.a0 * post if post > 0 else math.nan
-    bore, reach = g.a0 - hole - wall, g.module_mm * (g.z1 / 2 + ADDENDUM + g.profile_shift) + g.eccentricity_mm
-    hole_to_window = 2 * g.a0 * math.sin((math.pi / g.cranks - half_angle) / 2) - hole - window
+    wall = wall_share * geometry.pin_circle_radius_mm
+    hole = float(
+        hole_radius(
+            geometry.pin_circle_radius_mm,
+            geometry.pin_radius_mm,
+            geometry.eccentricity_mm,
+            geometry.a0,
+            geometry.cranks,
+            wall_share,
+        )
+    )
+    window = float(window_radius(hole, geometry.a0, geometry.cranks, wall))
+    apart = 2 * math.asin(min(max((hole + window + wall) / (2 * geometry.a0), 0), 1))
+    spare = math.pi / geometry.cranks - apart
+    half_angle = spare if spare > SLACK else 0.0
+    post = float(post_radius(window, geometry.eccentricity_mm))
+    area = math.pi * post**2 + 4 * half_angle * geometry.a0 * post if post > 0 else math.nan
+    bore = geometry.a0 - hole - wall
+    reach = geometry.module_mm * (geometry.z1 / 2 + ADDENDUM + geometry.profile_shift) + geometry.eccentricity_mm
+    hole_to_window = 2 * geometry.a0 * math.sin((math.pi / geometry.cranks - half_angle) / 2) - hole - window
     return Openings(
         wall_mm=wall,
         hole_radius_mm=hole,
@@ -72,8 +93,8 @@ def openings(geometry: Geometry, wall_share: float = 0.08, clearance_mm: float =
         window_half_angle_deg=math.degrees(half_angle),
         post_radius_mm=post,
         post_area_mm2=area,
-        wall_between_openings_mm=min(hole_to_window, g.a0 - hole - bore),
-        wall_to_root_mm=g.disc_root_radius_mm - clearance_mm - g.a0 - hole,
+        wall_between_openings_mm=min(hole_to_window, geometry.a0 - hole - bore),
+        wall_to_root_mm=geometry.disc_root_radius_mm - clearance_mm - geometry.a0 - hole,
         sun_reach_mm=reach,
         sun_passes=reach <= bore + SLACK,
     )

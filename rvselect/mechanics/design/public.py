@@ -1,7 +1,6 @@
 """The public functions whose results hold words. This is the one module here that imports `rvselect.wording`."""
 
 from dataclasses import dataclass, fields
-from typing import Any
 
 from rvselect.mechanics.design.conditions import Conditions
 from rvselect.mechanics.design.geometry import Geometry
@@ -12,16 +11,19 @@ from rvselect.wording.findings import Notice, by_level, worded
 
 
 @dataclass(frozen=True, slots=True)
-class Assessment(Evaluation):
-    """An evaluation with its formulas. `warnings` are the messages of its findings, and never change the verdict."""
+class StrengthProof(Evaluation):
+    """An `Evaluation` in words: its checks have their formulas, and its findings their messages.
+
+    `warnings` are those messages alone. They never change the verdict.
+    """
 
     findings: tuple[Notice, ...]  # type: ignore[assignment]
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Stage:
-    """A condition, and how many candidates are left once it is applied."""
+class MatchingStage:
+    """A condition of tooth matching, and how many candidates are left once it is applied."""
 
     condition: str
     rule: str
@@ -30,16 +32,19 @@ class Stage:
 
 @dataclass(frozen=True, slots=True)
 class Matching:
-    """The sets, nearest ratio first. With none, `blocked_by` names the condition that removed the last candidates."""
+    """The tooth sets that match a target, nearest ratio first.
+
+    With none, `blocked_by` names the condition that removed the last candidates, and `message` explains it.
+    """
 
     sets: ToothSets
-    stages: tuple[Stage, ...]
+    stages: tuple[MatchingStage, ...]
     blocked_by: str | None
     message: str
 
 
-def assess(geometry: Geometry, conditions: Conditions) -> Assessment:
-    """Run every check, and find the least widths.
+def assess(geometry: Geometry, conditions: Conditions) -> StrengthProof:
+    """Runs every strength check on a geometry, and finds the least widths of its gears and discs.
 
     >>> rv = Geometry(z1=12, z2=36, z5=40, module_mm=1.5, profile_shift=0.3, gear_width_mm=12,
     ...               pin_circle_radius_mm=64, pin_radius_mm=3, eccentricity_mm=1.3, disc_width_mm=8.8)
@@ -50,16 +55,18 @@ def assess(geometry: Geometry, conditions: Conditions) -> Assessment:
     design = evaluate(geometry, conditions)
     plain = {field.name: getattr(design, field.name) for field in fields(design)}
     notices = tuple(by_level(worded(design.findings, findings.SENTENCES)))
-    words: dict[str, Any] = {"checks": checks.explained(design, conditions), "findings": notices}
-    return Assessment(**plain | words, warnings=tuple(notice.message for notice in notices))
+    plain["checks"] = checks.explained(design, conditions)
+    plain["findings"] = notices
+    return StrengthProof(**plain, warnings=tuple(notice.message for notice in notices))
 
 
 def match_teeth(target: Target) -> Matching:
-    """Apply the conditions in turn, to every tooth count within the bounds at every module.
+    """Finds the tooth sets for a target, by applying its conditions to every set within the bounds.
 
     >>> len(match_teeth(Target(power_kw=2.26, output_speed_rpm=15, ratio=111, modules_mm=[1.25])).sets)
     1155
     """
-    matches, rules = find_matches(target), searches.rules(target)
-    stages = tuple(Stage(name, rules[name], left) for name, left in matches.left.items())
+    matches = find_matches(target)
+    rules = searches.rules(target)
+    stages = tuple(MatchingStage(name, rules[name], left) for name, left in matches.left.items())
     return Matching(matches.sets, stages, matches.blocked_by, searches.why_no_match(matches, target))

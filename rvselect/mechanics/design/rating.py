@@ -11,7 +11,9 @@ from rvselect.mechanics.design.conditions import GearSpec, Overrides
 from rvselect.mechanics.design.grid import Real
 from rvselect.mechanics.design.involute import COS, Gear, SpurPair
 
-APPLICATION_FACTOR, LOAD_SHARING_FACTOR, REVERSING_FACTOR = 1.25, 1.15, 0.7
+APPLICATION_FACTOR = 1.25
+LOAD_SHARING_FACTOR = 1.15
+REVERSING_FACTOR = 0.7
 
 # Each stress and limit is a product of the factors named here.
 CONTACT = ("ZH", "ZE", "Zepsilon", "Zbeta")
@@ -39,7 +41,10 @@ class GearRating:
 
 @dataclass(frozen=True, slots=True)
 class PairRating:
-    """`factors` are those that both gears share. The force is in N, the speed in m/s and the stress in MPa."""
+    """The rating of a spur pair: what both gears share, and each gear's own part in `gears`.
+
+    `factors` are those that both gears share. The force is in N, the speed in m/s and the stress in MPa.
+    """
 
     factors: Mapping[str, Real]
     tangential_force: Real
@@ -50,11 +55,12 @@ class PairRating:
 
 
 def product(factors: Mapping[str, Real], names: Sequence[str]) -> Real:
+    """Returns the product of the named factors."""
     return math.prod(factors[name] for name in names)
 
 
 def unused_factors(root_method: str) -> set[str]:
-    """Those of the other root stress method."""
+    """Returns the names of the factors that only the other method of finding the root stress uses."""
     return {name for names in ROOT.values() for name in names} - set(ROOT[root_method])
 
 
@@ -62,7 +68,7 @@ def unused_factors(root_method: str) -> set[str]:
 def rate_pair(
     pair: SpurPair, width: Real, torque_nm: Real, speed_rpm: Real, life_h: float | None, spec: GearSpec, meshes: int = 1
 ) -> PairRating:
-    """Rate a sun that drives `meshes` planets, with `torque_nm` on each mesh and `speed_rpm` relative to the carrier.
+    """Rates a sun that drives `meshes` planets, with `torque_nm` on each mesh and `speed_rpm` against the carrier.
 
         Ft = 2000·T/d1
         σH = ZB·ZH·ZE·Zε·Zβ·√(Ft/(d1·b)·(u + 1)/u·KA·KV·KHβ·KHα·Kγ), with ZD for the planet
@@ -79,9 +85,12 @@ def rate_pair(
     """
     given = spec.factors
     if life_h is None:
-        given = {name: value for name, value in given.items() if name not in LIFE_FACTORS} | dict(spec.peak_factors)
-    d1, u = pair.sun.diameter, pair.planet.teeth / pair.sun.teeth
-    force, v = 2000 * torque_nm / d1, math.pi * d1 * speed_rpm / 60_000
+        given = {name: value for name, value in given.items() if name not in LIFE_FACTORS}
+        given.update(spec.peak_factors)
+    d1 = pair.sun.diameter
+    u = pair.planet.teeth / pair.sun.teeth
+    force = 2000 * torque_nm / d1
+    v = math.pi * d1 * speed_rpm / 60_000
     line_force = force / width
     shared, resonance = _load_factors(pair, width, line_force, speed_rpm, v, meshes, spec, given)
     shared |= _replaced(_mesh_factors(pair, spec), given)
@@ -93,6 +102,7 @@ def rate_pair(
     flanks = endurance.flank_factors(pair, v, cycles, spec)
 
     def rate(index: int, gear: Gear, single_contact: str) -> GearRating:
+        """Rates the sun (`index` 0) or the planet (1), whose single contact factor is named ZB or ZD."""
         material = spec.materials[index]
         roots = endurance.root_factors(gear, pair.module, cycles[index], material, spec)
         own = _replaced(_tooth_factors(gear, spec) | flanks[index] | roots, given, index)
@@ -108,11 +118,17 @@ def rate_pair(
         )
 
     return PairRating(
-        shared, force, v, resonance, nominal_contact, (rate(0, pair.sun, "ZB"), rate(1, pair.planet, "ZD"))
+        factors=shared,
+        tangential_force=force,
+        pitch_line_speed=v,
+        resonance_ratio=resonance,
+        nominal_contact_stress=nominal_contact,
+        gears=(rate(0, pair.sun, "ZB"), rate(1, pair.planet, "ZD")),
     )
 
 
 def _choose(name: str, computed: Real, given: Overrides, index: int = 0) -> Real:
+    """Returns a factor as the user gave it, or else as computed. Of [sun, planet], it takes the one at `index`."""
     if name not in given:
         return computed
     value = given[name]
@@ -120,10 +136,12 @@ def _choose(name: str, computed: Real, given: Overrides, index: int = 0) -> Real
 
 
 def _replaced(factors: dict[str, Real], given: Overrides, index: int = 0) -> dict[str, Real]:
+    """Returns the computed factors, with those that the user gave in their place."""
     return {name: _choose(name, value, given, index) for name, value in factors.items()}
 
 
 def _mesh_factors(pair: SpurPair, spec: GearSpec) -> dict[str, Real]:
+    """Returns the factors that follow from the pair's geometry and materials, whatever the load."""
     compliance = sum((1 - steel.poisson_ratio**2) / steel.youngs_modulus_mpa for steel in spec.materials)
     return {
         "ZH": np.sqrt(2 / np.tan(pair.working_angle)) / COS,
@@ -138,6 +156,7 @@ def _mesh_factors(pair: SpurPair, spec: GearSpec) -> dict[str, Real]:
 
 
 def _tooth_factors(gear: Gear, spec: GearSpec) -> dict[str, Real]:
+    """Returns the root factors of one gear that depend on neither its load's size nor its life."""
     return {
         "YF": gear.single_contact_load.form_factor,
         "YS": gear.single_contact_load.stress_correction,
@@ -158,13 +177,12 @@ def _load_factors(
     spec: GearSpec,
     given: Overrides,
 ) -> tuple[dict[str, Real], Real]:
-    """The K factors and the resonance ratio. Each factor is computed at the load that those before it give."""
+    """Returns the K factors and the resonance ratio. Each factor is computed at the load that those before it give."""
     k = _replaced({"KA": APPLICATION_FACTOR, "Kgamma": LOAD_SHARING_FACTOR}, given)
     load = line_force * (k["KA"] * k["Kgamma"])
     errors = load_factors.deviations(pair, width, spec.accuracy_grade)
-    pitch, profile = (
-        load_factors.after_running_in(error, v, spec.materials) for error in (errors.base_pitch, errors.profile_form)
-    )
+    pitch = load_factors.after_running_in(errors.base_pitch, v, spec.materials)
+    profile = load_factors.after_running_in(errors.profile_form, v, spec.materials)
     single = load_factors.single_stiffness(pair, load, spec.materials)
     stiffness = load_factors.mesh_stiffness(single, pair.contact_ratio)
     resonance = load_factors.resonance_ratio(pair, speed_rpm, stiffness, meshes)

@@ -12,35 +12,38 @@ if TYPE_CHECKING:
 
 
 def worded_check(check: Check, model: "Model", unit: "Behaviour") -> Check:
-    light, kb = figure(0.03 * model.torque_nm), model.bearing_stiffness_n_per_mm
-    forward, reverse = map(figure, unit.light_load_lags_arcmin)
-    twist = unit.added_twist_arcmin
-    most, least = figure(unit.lag_arcmin.max(), 5), figure(unit.lag_arcmin.min(), 5)
-    title, formula, note = {
-        "lost_motion": (
+    """Returns one of the unit's checks with its title, its note, and its formula with the numbers put in."""
+    title, formula, note = _words(check.name, model, unit)
+    if check.value is not None:
+        formula = f"{formula} = {figure(check.value)} {check.unit}"
+    elif unit.unconverged_solves:
+        note = "A solve did not converge."
+    return replace(check, title=title, formula=formula, note=note)
+
+
+def _words(name: str, model: "Model", unit: "Behaviour") -> tuple[str, str, str]:
+    """Returns the title, the formula up to its result, and the note of the check of this name."""
+    if name == "lost_motion":
+        light = figure(0.03 * model.torque_nm)
+        forward, reverse = map(figure, unit.light_load_lags_arcmin)
+        twist = unit.added_twist_arcmin
+        worst = figure(unit.max_lost_motion_arcmin + twist)
+        return (
             "Lost motion",
             f"mean α(+{light} N·m) − mean α(−{light} N·m) + twist = {forward} − ({reverse}) + {figure(twist)}",
-            "The twist is that of gears, cranks and carrier. At the worst angle the sum is "
-            f"{figure(unit.max_lost_motion_arcmin + twist)} arcmin.",
-        ),
-        "transmission_error": (
+            f"The twist is that of gears, cranks and carrier. At the worst angle the sum is {worst} arcmin.",
+        )
+    if name == "transmission_error":
+        most = figure(unit.lag_arcmin.max(), 5)
+        least = figure(unit.lag_arcmin.min(), 5)
+        return (
             "Transmission error",
             f"max α − min α at {figure(model.torque_nm)} N·m = {most} − {least}",
             f"{figure(60 * unit.transmission_error_arcmin, 3)} arcsec, over an output turn.",
-        ),
-        "preload": (
-            "Bearing preload",
-            f"kb·max(|d| − c) with no torque = {figure(kb)} × {figure(unit.preload_n / kb)}",
-            "Above the cap the unit counts as jammed.",
-        ),
-        "pin_interference": (
-            "Pin interference",
-            "the largest pin compression with no torque",
-            "Above the cap the unit counts as jammed.",
-        ),
-    }[check.name]
-    if check.value is None:
-        return replace(
-            check, title=title, formula=formula, note="A solve did not converge." if unit.unconverged_solves else note
         )
-    return replace(check, title=title, formula=f"{formula} = {figure(check.value)} {check.unit}", note=note)
+    jam_note = "Above the cap the unit counts as jammed."
+    if name == "preload":
+        kb = model.bearing_stiffness_n_per_mm
+        formula = f"kb·max(|d| − c) with no torque = {figure(kb)} × {figure(unit.preload_n / kb)}"
+        return "Bearing preload", formula, jam_note
+    return "Pin interference", "the largest pin compression with no torque", jam_note

@@ -1,7 +1,7 @@
-"""The sentence of each finding."""
+"""The sentences for the findings of the `error`, `tolerance` and `pairing` jobs."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TypedDict
 
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import Check
@@ -25,20 +25,24 @@ IF_UNCONVERGED = {
 
 
 def _named(dimensions: Sequence[str]) -> str:
+    """Lists these dimensions by their labels, for use inside a sentence."""
     return ", ".join(DIMENSION_LABELS[name].lower() for name in dimensions)
 
 
 def _jams(preload: Check | None, pins: Check | None) -> str:
+    """Writes that the unit jams, with the failed checks on preload and pin interference as the causes."""
     causes = []
     if preload:
         causes.append(f"a crank bearing carries {figure(preload.value, 3)} N (cap {figure(preload.limit, 3)})")
     if pins:
-        pressed, cap = (figure(1000 * (length or 0), 3) for length in (pins.value, pins.limit))
+        pressed = figure(1000 * (pins.value or 0), 3)
+        cap = figure(1000 * (pins.limit or 0), 3)
         causes.append(f"a disc presses a pin by {pressed} µm (cap {cap})")
     return f"The unit jams: with no torque, {' and '.join(causes)}. It needs more clearance, or truer parts."
 
 
 def _no_room(missing: Sequence[str]) -> str:
+    """Writes which parts the disc has no room for, from the names of the sizes that are missing."""
     parts = " or ".join("crank holes" if name == "crank_diameter_mm" else "the carrier's posts" for name in missing)
     return (
         f"With the usual walls, this disc has no room for {parts}. Their twist is unknown, and with it the rigidity "
@@ -46,7 +50,17 @@ def _no_room(missing: Sequence[str]) -> str:
     )
 
 
-def sheet_read(sheet: Mapping[str, Any]) -> str:
+class SheetReading(TypedDict):
+    """How a sheet of measured parts was read. Each of its `columns` has a `name` and a `unit`."""
+
+    columns: list[dict[str, str]]
+    ignored_columns: list[str]
+    skipped_lines: list[int]
+    replaced_parts: int
+
+
+def sheet_read(sheet: SheetReading) -> str:
+    """Writes which columns of a sheet were read, and what was left out or replaced."""
     read = ", ".join(f"{column['name']} ({column['unit']})" for column in sheet["columns"])
     text = f"The parts were read from a sheet, with the columns {read}."
     if sheet["replaced_parts"]:

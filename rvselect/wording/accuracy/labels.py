@@ -71,9 +71,16 @@ STAGES = {
 
 
 def variable_label(dimension: str, disc: int | None, crank: int | None, per_crank: bool) -> str:
-    """
+    """Returns a dimension's label, with the disc and crank that it is taken on.
+
     >>> variable_label("hole_radial_mm", 1, 2, True), variable_label("crank_eccentricity_mm", None, None, True)
     ('Radial hole position, disc 1, crank 2', 'Crank eccentricity, all cranks')
     """
-    cranks = f", crank {crank}" if crank else ", all cranks" * per_crank
-    return DIMENSION_LABELS[dimension] + (f", disc {disc}" if disc else "") + cranks
+    words = [DIMENSION_LABELS[dimension]]
+    if disc:
+        words.append(f"disc {disc}")
+    if crank:
+        words.append(f"crank {crank}")
+    elif per_crank:
+        words.append("all cranks")
+    return ", ".join(words)

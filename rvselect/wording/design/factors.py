@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Factor(NamedTuple):
-    """`simplified` marks a method that assumes what a detailed drawing would tell."""
+    """The words for one factor. `simplified` marks a method that assumes what a detailed drawing would tell."""
 
     symbol: str
     title: str
@@ -21,8 +21,7 @@ FACTORS = {
         "KHβ",
         "Face load, flank",
         "Method C: helix tolerance, sun twist and helix modification; no shaft bending",
-        False,
-        True,
+        simplified=True,
     ),
     "KFbeta": Factor("KFβ", "Face load, root", "From KHβ and b/h"),
     "KHalpha": Factor("KHα", "Transverse load, flank", "Method B, at the grade's tolerance, run in"),
@@ -34,7 +33,9 @@ FACTORS = {
     "ZB": Factor("ZB", "Single contact, sun", "At its inner point of single contact"),
     "ZD": Factor("ZD", "Single contact, planet", "At its inner point of single contact"),
     "ZNT": Factor("ZNT", "Life, flank", "No pitting allowed; 0.85 from 10¹⁰ cycles", per_gear=True),
-    "ZL": Factor("ZL", "Lubricant", "Method B, for mineral oil; for grease, its base oil", True, True),
+    "ZL": Factor(
+        "ZL", "Lubricant", "Method B, for mineral oil; for grease, its base oil", per_gear=True, simplified=True
+    ),
     "ZV": Factor("ZV", "Speed", "Method B", per_gear=True),
     "ZR": Factor("ZR", "Roughness, flank", "Method B", per_gear=True),
     "ZW": Factor("ZW", "Work hardening", "Above 1 only for a soft gear on a harder mate; HB = 0.95·HV", per_gear=True),

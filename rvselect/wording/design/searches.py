@@ -1,7 +1,7 @@
 """The conditions of tooth matching and the obstacles of a search, and what to say when they leave nothing."""
 
 from rvselect.mechanics.design.matching import Matches, Target
-from rvselect.mechanics.notation import figure as f
+from rvselect.mechanics.notation import figure
 
 OBSTACLES = {
     "tooth_form": "the teeth are undercut, too pointed or have too low a contact ratio",
@@ -39,23 +39,33 @@ HINTS = {
 
 
 def rules(target: Target) -> dict[str, str]:
-    """By the name of each condition."""
-    b, limits = target.bounds, target.limits
+    """Returns each condition of tooth matching in words, by its name."""
+    bounds = target.bounds
+    limits = target.limits
+    suns = f"z1 from {target.z1_min} to {bounds.z1_max}"
+    planets = f"z2/z1 from {figure(bounds.u_min)} to {figure(bounds.u_max)}"
+    pins = f"z5 from {bounds.z5_min} to {bounds.z5_max}"
+    if bounds.even_pins:
+        pins = f"even {pins}"
+    lowest, highest = target.ratio_range
+    crank_circle = f"a0 = ({figure(bounds.crank_circle_min)}…{figure(bounds.crank_circle_max)})·Rp"
+    pin_circle = f"Rp = ({figure(bounds.pin_circle_min)}…{figure(bounds.pin_circle_max)})·∛(1000·T)"
     return {
-        "tooth_counts": f"z1 from {target.z1_min} to {b.z1_max}, z2/z1 from {f(b.u_min)} to {f(b.u_max)}, "
-        f"{'even ' if b.even_pins else ''}z5 from {b.z5_min} to {b.z5_max}",
-        "ratio": "ratio from {} to {}".format(*(f(end, 5) for end in target.ratio_range)),
-        "tooth_form": f"no undercut, tips at least {f(limits.tip_thickness)}·m thick and a contact ratio of at least "
-        f"{f(limits.contact_ratio)}",
-        "pin_circle": f"a pin circle with a0 = ({f(b.crank_circle_min)}…{f(b.crank_circle_max)})·Rp and "
-        f"Rp = ({f(b.pin_circle_min)}…{f(b.pin_circle_max)})·∛(1000·T)",
-        "clearance": f"planets {f(limits.planet_gap_mm)} mm apart",
+        "tooth_counts": f"{suns}, {planets}, {pins}",
+        "ratio": f"ratio from {figure(lowest, 5)} to {figure(highest, 5)}",
+        "tooth_form": (
+            f"no undercut, tips at least {figure(limits.tip_thickness)}·m thick and a contact ratio of at least "
+            f"{figure(limits.contact_ratio)}"
+        ),
+        "pin_circle": f"a pin circle with {crank_circle} and {pin_circle}",
+        "clearance": f"planets {figure(limits.planet_gap_mm)} mm apart",
         "timing": f"z1 + z2 divisible by the {target.cranks or '2 or 3'} cranks",
-        "efficiency": f"an efficiency of at least {f(target.min_efficiency)}",
+        "efficiency": f"an efficiency of at least {figure(target.min_efficiency)}",
     }
 
 
 def why_no_match(matches: Matches, target: Target) -> str:
+    """Writes which condition removed the last candidates and what they could reach; nothing if some sets match."""
     if not matches.blocked_by:
         return ""
     left = [count for count in matches.left.values() if count]
@@ -65,8 +75,9 @@ def why_no_match(matches: Matches, target: Target) -> str:
 
 
 def why_no_design(obstacles: dict[str, int]) -> str:
+    """Writes what stopped the tooth sets that came closest to a design, and what to change."""
     furthest = list(obstacles)[-1]
     return (
-        f"No design passes every check. In the tooth sets that come closest ({f(obstacles[furthest])} of "
-        f"{f(sum(obstacles.values()))}), {OBSTACLES[furthest]}. {REMEDIES[furthest]}"
+        f"No design passes every check. In the tooth sets that come closest ({figure(obstacles[furthest])} of "
+        f"{figure(sum(obstacles.values()))}), {OBSTACLES[furthest]}. {REMEDIES[furthest]}"
     )

@@ -4,8 +4,7 @@ from scipy.optimize import brentq
 
 from rvselect.errors import InputError
 from rvselect.mechanics.accuracy import Parts, four_bar, four_bar_error
-from rvselect.mechanics.accuracy.four_bar import Links
-from rvselect.mechanics.accuracy.four_bar_surfaces import link_surfaces
+from rvselect.mechanics.accuracy.four_bar import Links, link_surfaces
 from rvselect.mechanics.accuracy.reference import MODEL
 from tests.rvselect.mechanics.accuracy.units import model_with
 

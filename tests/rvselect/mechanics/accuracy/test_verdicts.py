@@ -5,8 +5,8 @@ import pytest
 
 from rvselect.mechanics.accuracy import Band, Parts, Study, assess, crank_angles, tolerance_study
 from rvselect.mechanics.accuracy.positions import Positions
+from rvselect.mechanics.accuracy.quality import judge
 from rvselect.mechanics.accuracy.reference import MODEL
-from rvselect.mechanics.accuracy.verdicts import judge
 from tests.rvselect.mechanics.accuracy.units import LIMITS, PLAY, model_with, ordinary_units
 
 LOOSE = replace(LIMITS, lost_motion_arcmin=100, transmission_error_arcmin=100, preload_n=1e5, pin_interference_mm=1)
