@@ -209,7 +209,7 @@ def _whole_range(arm: Arm, robot: Robot, shortcut: Shortcut | None = None) -> Wh
 
 
 class _Diagram:
-    """The load diagram. Thorough searches at its corners find the poses and moves that each point is tried on."""
+    """The load diagram. Thorough searches for a few payloads find the poses and moves that each point is tried on."""
 
     def __init__(self, rated: _RatedRobot) -> None:
         self.rated = rated
@@ -226,8 +226,8 @@ class _Diagram:
             self.along = -self.along + 0.0
             self.given_along_mm = -self.given_along_mm
         reach_mm = 1000 * sum(math.hypot(*body.placement.origin) for body in arm.robot.bodies[1:])
-        self.along_mm = _grid(max(1.5 * self.given_along_mm, 0.2 * reach_mm), ALONG_SHARES)
-        self.across_mm = _grid(max(1.5 * self.given_across_mm, 0.12 * reach_mm), ACROSS_SHARES)
+        self.along_mm = _grid(0.2 * reach_mm, ALONG_SHARES, self.given_along_mm)
+        self.across_mm = _grid(0.12 * reach_mm, ACROSS_SHARES, self.given_across_mm)
         self.shortcut = Shortcut(np.empty((len(arm.robot.joints), 0)), np.zeros(1, np.intp))
         self.learn(rated.robot, rated.whole)
         self.unloaded = self.used(0.0, 0.0, 0.0)
@@ -244,6 +244,7 @@ class _Diagram:
         self.shortcut = Shortcut(np.hstack([self.shortcut.poses, whole.worst_poses]), moves)
 
     def payload_at(self, along_mm: float, across_mm: float, mass_kg: float) -> CarriedRequest:
+        """Returns the request's payload with another centre and mass."""
         centre = along_mm * self.along + across_mm * self.across
         return {**with_mass(self.payload, mass_kg), "centre_mm": centre.round(6).tolist()}
 
@@ -253,10 +254,12 @@ class _Diagram:
         return with_reducers(robot, self.rated.added_kg)
 
     def used(self, along_mm: float, across_mm: float, mass_kg: float) -> Array:
+        """Returns the utilisations of the peak checks with a payload."""
         whole = _whole_range(self.rated.arm, self.robot_at(along_mm, across_mm, mass_kg), self.shortcut)
         return self.rated.used(whole, (*RUNNING_CHECKS, *STOP_CHECKS))
 
     def point(self, along_mm: float, across_mm: float, guess_kg: float | None) -> DiagramPoint:
+        """Finds the largest payload at one place."""
         guess_kg = guess_kg or self.payload["mass_kg"] or 1.0
         crossing = find_crossing(partial(self.used, along_mm, across_mm), 0.0, self.unloaded, guess_kg, HEAVIEST_KG)
         return {
@@ -268,6 +271,7 @@ class _Diagram:
         }
 
     def answer(self) -> LoadDiagram:
+        """Works out every point of the grid."""
         for along_mm, across_mm in ((0.0, 0.0), (0.0, self.across_mm[-1])):
             mass_kg = self.point(along_mm, across_mm, None)["max_payload_kg"]
             if mass_kg:
@@ -279,7 +283,8 @@ class _Diagram:
                 points.append(self.point(along_mm, across_mm, self._guess_kg(points)))
         given = None
         if "payload" in self.rated.arm.given:
-            given = self.point(self.given_along_mm, self.given_across_mm, None)
+            row = self.across_mm.index(self.given_across_mm)
+            given = points[row * len(self.along_mm) + self.along_mm.index(self.given_along_mm)]
         findings = [] if points[0]["max_payload_kg"] is not None else [Finding("no_payload_allowed", "danger")]
         return {
             **self.rated.allowance([*findings, Finding("diagram_basis", "note")]),
@@ -300,12 +305,15 @@ class _Diagram:
         return points[-1 if len(points) % width else -width]["max_payload_kg"]
 
 
-def _grid(extent_mm: float, shares: Sequence[float]) -> list[float]:
-    """Returns round distances from zero to at least `extent_mm`."""
-    extent_mm = max(extent_mm, 60.0)
+def _grid(extent_mm: float, shares: Sequence[float], given_mm: float) -> list[float]:
+    """Returns round distances from zero to at least `extent_mm`. The given one replaces the nearest inner one."""
+    extent_mm = max(extent_mm, 1.5 * given_mm, 60.0)
     decade = 10 ** math.floor(math.log10(extent_mm))
     end = next(step * decade for step in ROUND_EXTENTS if step * decade >= extent_mm)
-    return [round(share * end, 6) for share in shares]
+    distances = [round(float(share * end), 6) for share in shares]
+    if given_mm > 0:
+        distances[min(range(1, len(shares) - 1), key=lambda line: abs(distances[line] - given_mm))] = given_mm
+    return distances
 
 
 def _with_peaks(whole: WholeRange, peaks: dict[str, WorstLoads], arm: Arm, envelope: Envelope) -> WholeRange:
@@ -368,7 +376,7 @@ class _SafeLimits:
             speed[joint] = min(speed[joint], top_speed_rpm(unit) / (RPM * ratio))
         self.fastest = replace(asked, speed=speed, ramp_s=speed / asked.acceleration)
         self.tour = Tour.quickest(rated.robot, self.fastest)
-        self.states = self._worst(self.fastest, EXHAUSTIVE)
+        self.at_fastest = self._worst(self.fastest, EXHAUSTIVE)
         slowest = 1 / SLOWEST_FACTOR**2
         self.crossing = find_crossing(self._used_at, slowest, self._used_at(slowest), 1.0, 1.0)
         self.time_factor = self.crossing.value**-0.5 if self.crossing.value else None
@@ -386,7 +394,7 @@ class _SafeLimits:
         """Returns the utilisations at a share of the accelerations, which is 1/s² for time stretched by s."""
         rated = self.rated
         envelope = self.fastest.timed(share**-0.5)
-        peaks = self.states if share == 1 else self._worst(envelope, THOROUGH, poses_of(self.states.values()))
+        peaks = self.at_fastest if share == 1 else self._worst(envelope, THOROUGH, poses_of(self.at_fastest.values()))
         on_tour = _on_motion(rated, self.tour.motion.timed(share**-0.5), rated.arm.given.get("stop_time_s"))
         return rated.used(_with_peaks(on_tour, peaks, rated.arm, envelope), CHECKS)
 

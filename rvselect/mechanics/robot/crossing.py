@@ -11,6 +11,7 @@ from rvselect.mechanics.records import Array
 AIM = 0.9985
 """The utilisation that is aimed at. It leaves room for a later search of the poses to find a slightly higher peak."""
 SLACK = 0.001
+NEARLY_FULL = 0.99
 UNKNOWN_EDGE = 0.005
 """The relative width to which halving finds the place where a check becomes unknown."""
 MOST_TRIALS = 40
@@ -41,6 +42,9 @@ def find_crossing(
     before = np.where(known, at_lowest, 0.0)
     if before.max() > 1:
         return Crossing(None, int(before.argmax()))
+    # A check that is at its limit from the outset, and may never rise, counts by how much of the rest it takes up.
+    floor = np.where(before > NEARLY_FULL, np.minimum(before, 1 - 1e-9), 0.0)
+    before = (before - floor) / (1 - floor)
     last_value = lowest
     passing = lowest
     failing = math.inf
@@ -48,7 +52,7 @@ def find_crossing(
     becomes_unknown = False
     value = min(guess, highest)
     for _ in range(MOST_TRIALS):
-        found = utilisations_at(value)
+        found = (utilisations_at(value) - floor) / (1 - floor)
         used = np.where(known, np.nan_to_num(found, nan=np.inf, posinf=np.inf), 0.0)
         if abs(used.max() - AIM) <= SLACK:
             return Crossing(value, int(used.argmax()))

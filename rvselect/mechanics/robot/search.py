@@ -52,7 +52,12 @@ class Thoroughness:
     steps: int
     least_rounds: int
     most_rounds: int
-    """Rounds go on while they keep finding higher peaks. A robot of over `SMALL_ROBOT` joints gets fewer."""
+    """Rounds go on while they keep finding higher peaks."""
+
+    def rounds_for(self, joints: int) -> int:
+        """Returns the most rounds for a robot. A round costs the square of its joints, so a large one gets fewer."""
+        least = min(self.least_rounds, math.ceil(self.least_rounds * (LARGE_ROBOT / joints) ** 2))
+        return max(min(int(self.most_rounds * (SMALL_ROBOT / joints) ** 2), self.most_rounds), least)
 
 
 THOROUGH = Thoroughness(samples=4096, tried=10, thrown=16, steps=12, least_rounds=3, most_rounds=24)
@@ -63,6 +68,8 @@ EXHAUSTIVE = Thoroughness(samples=4096, tried=12, thrown=30, steps=14, least_rou
 QUICK = Thoroughness(samples=0, tried=3, thrown=0, steps=12, least_rounds=1, most_rounds=1)
 """Enough when the poses of a search on a similar robot are at hand."""
 SMALL_ROBOT = 9
+LARGE_ROBOT = 48
+"""In joints. Above the first, the most rounds fall, and above the second, the least too."""
 NEW_PEAK = 0.003
 """A round that raises a load by more than this share has found a new peak, and earns `PATIENCE` more rounds."""
 PATIENCE = 3
@@ -167,8 +174,7 @@ class Search:
         by_case = list(batches(len(cases) * goals, size=goals))
         known = [np.empty((self.lower.size, 0)) if known_poses is None else known_poses] * len(cases)
         bound = any(case.bound for case in cases)
-        affordable = int(thoroughness.most_rounds * (SMALL_ROBOT / len(self.robot.bodies)) ** 2)
-        most_rounds = max(min(affordable, thoroughness.most_rounds), thoroughness.least_rounds)
+        most_rounds = thoroughness.rounds_for(len(self.robot.bodies))
         rounds = thoroughness.least_rounds
         starts_each = thoroughness.tried + thoroughness.thrown
         goal = np.tile(np.arange(goals).repeat(starts_each), len(cases))

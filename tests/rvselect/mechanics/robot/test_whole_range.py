@@ -144,6 +144,7 @@ def test_masses_are_estimated_from_the_total():
         (lambda x: [0.2 + x / 100, np.nan, x**2 / 400], 20, 2, False),
         (lambda x: [x / 100, 0.5 if x < 30 else np.nan], 30, 1, True),
         (lambda x: [0.1, 1.2 + x], None, 1, False),
+        (lambda x: [0.9985, x / 50], 50, 1, False),
         (lambda x: [0.5], 1000, None, False),
     ],
 )
