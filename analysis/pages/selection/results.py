@@ -190,15 +190,17 @@ def _listed(candidate: CandidateData) -> Context:
 def _details(shown: Shown, candidate: CandidateData) -> Context:
     """Returns a candidate with the blocks that its card shows."""
     row = shown.ratings[candidate["model"]]
+    ratios = drive_layout.ratio_table(candidate)
     drive = drive_layout.drive_blocks(shown.request, shown.answer, candidate)
+    motor_ratings = [block for block in drive if not isinstance(block, Plot) and block != ratios]
     return _listed(candidate) | {
         "findings": layout.notices(shown.answer, candidate),
         "checks": Checks(layout.worded_checks(candidate)),
         "facts": layout.candidate_facts(candidate),
         "plot": _picture(shown, "moment", [candidate]),
         "motor_plot": _picture(shown, "motor", [candidate]),
-        "drive_blocks": [block for block in drive if not isinstance(block, Plot)],
-        "ratings": layout.ratings_tables(row),
+        "drive_blocks": [ratios] if ratios else [],
+        "ratings": [*layout.ratings_tables(row), *motor_ratings],
         "source": row["source"],
     }
 

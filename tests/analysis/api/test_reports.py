@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 from rest_framework.authtoken.models import Token
 
-from analysis.exports import job_document
+from analysis.saved.kinds import job_document
 from analysis.jobs.registry import MODULES
 from analysis.models import Job
 from analysis.reports import plots

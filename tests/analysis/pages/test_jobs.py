@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.html import escape
 
-from analysis.exports import job_document
+from analysis.saved.kinds import job_document
 from analysis.jobs.inputs import example_input, resolve_input
 from analysis.jobs.kind import FollowUp, Submission
 from analysis.jobs.registry import MODULES, get_kind
