@@ -12,7 +12,7 @@ from analysis.models.saved import display_name
 from analysis.reports.document import Block, Document, Note, Section
 from analysis.reports.files import report
 from analysis.reports.wording import Imprint
-from analysis.robots.records import StoredAxis
+from analysis.robots.records import StoredAxes
 from analysis.saved import axis_sets
 from analysis.saved.headroom import headroom_of
 from analysis.saved.kinds import job_document as job_document
@@ -25,7 +25,12 @@ from analysis.selection.records import CandidateData, HeadroomData, leading_cand
 from rvselect.errors import InputError
 
 MOST_HEADROOM_AXES = 8
-"""Headroom takes many selections. Of more axes, each has it in its own report."""
+LARGEST_HEADROOM_LOG = 5 * 2**20
+"""In bytes. Headroom takes many selections, so past either limit a report of all axes gives it for one axis only."""
+ONE_AXIS_ONLY = (
+    "This is the headroom of the most tightly loaded axis alone. Another axis may allow less payload: "
+    "each one's own report gives its headroom."
+)
 
 
 def result_report(
@@ -79,18 +84,31 @@ def _unit_document(holder: Selection | AxisSet, selection: Selection, model: str
 
 
 def _headroom_of_axes(axes: AxisSet) -> list[Block]:
-    """Returns a line on the headroom of each axis that has a unit."""
-    answered: list[StoredAxis] = [axis for axis in axes.result["axes"] if axis["recommended"]]
-    if len(answered) > MOST_HEADROOM_AXES:
-        return [Note("The report of a single axis gives that axis's headroom.")]
+    """Returns a line on each axis's headroom or, where that would be slow, on the most tightly loaded axis's."""
+    result: StoredAxes = axes.result
+    units = {axis["name"]: unit for axis in result["axes"] if axis["recommended"] and (unit := leading_candidate(axis))}
     blocks: list[Block] = []
-    for axis in answered:
-        if unit := leading_candidate(axis):
-            found = _headroom(axes, unit, axis["name"])
-            if isinstance(found, Note):
-                return [*blocks, found]
-            blocks.append(Note(f"{axis['name']}: {layout.in_words(found['summary'])}"))
+    if len(units) > MOST_HEADROOM_AXES or (len(units) > 1 and _is_slow(axes)):
+        tightest = max(units, key=lambda name: units[name]["utilisation"] or 0)
+        units = {tightest: units[tightest]}
+        blocks.append(Note(ONE_AXIS_ONLY))
+    for name, unit in units.items():
+        found = _headroom(axes, unit, name)
+        if isinstance(found, Note):
+            return [found]
+        blocks.append(Note(f"{name}: {layout.in_words(found['summary'])}"))
     return blocks
+
+
+def _is_slow(axes: AxisSet) -> bool:
+    """Returns whether one axis's headroom takes a second or more: over a robot's whole range, or on a long log."""
+    robot = axes.result["robot"]
+    if robot and (robot.get("envelope") or robot["motion"]["source"] == "generic"):
+        return True
+    try:
+        return bool(axes.file) and axes.file.size > LARGEST_HEADROOM_LOG
+    except OSError:
+        return False
 
 
 def _headroom(holder: Selection | AxisSet, unit: CandidateData, axis: str) -> HeadroomData | Note:

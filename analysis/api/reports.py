@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
 from django.urls import path, re_path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
@@ -18,6 +19,7 @@ from analysis.models import AxisSet, Job, Project, SavedResult, Selection
 from analysis.projects.document import project_report
 from analysis.projects.services import visible_project
 from analysis.reports import files
+from analysis.selection.layout import in_words
 
 NO_RESULT = {409: OpenApiResponse(PROBLEM, "The job has not succeeded, so it has no result.")}
 MODEL = OpenApiParameter("model", str, description="The unit to report on, in place of the recommended one.")
@@ -29,8 +31,23 @@ class FileView(APIView):
     """A route that answers with a file."""
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """Ignores `Accept`, since the address names the file's type. Errors are JSON."""
+        """Ignores `Accept`, since the address names the file's type."""
         return super().perform_content_negotiation(request, force=True)
+
+    def handle_exception(self, error: Exception) -> Any:
+        """Answers in JSON, except to a browser that has followed a page's button here: that gets a page."""
+        answer = super().handle_exception(error)
+        request = self.request._request
+        if not request.headers.get("Accept", "").startswith("text/html"):
+            return answer
+        if isinstance(error, exceptions.NotAuthenticated):
+            return redirect_to_login(request.get_full_path())
+        faults = [fault["message"] for fault in answer.data["errors"]]
+        message = in_words(" ".join(faults) or answer.data["detail"])
+        if isinstance(error, Http404):
+            message = "There is nothing at this address, or it belongs to another user."
+        context = {"title": "This file cannot be made", "status": answer.status_code, "message": message}
+        return render(request, "error.html", context, status=answer.status_code)
 
 
 class SelectionReport(FileView):

@@ -31,7 +31,7 @@ def running(job_id: int, attempt: int) -> QuerySet[Job]:
 
 
 def claim(job_id: int, worker: str) -> Job | None:
-    """Start a queued job. None if it is gone, over or taken, as when its message arrives twice."""
+    """Starts a queued job. Returns None if it is gone, over or taken, as when its message arrives twice."""
     queued = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
     job = queued.first()
     if job is None:
@@ -50,7 +50,7 @@ def claim(job_id: int, worker: str) -> Job | None:
 
 
 def end(job: QuerySet[Job], status: Job.Status, note: str, **fields: Any) -> bool:
-    """End the job if it is still open."""
+    """Ends a job if it is still open, and returns whether it was."""
     return bool(
         job.filter(status__in=Job.OPEN).update(
             status=status, finished=Now(), lease=None, message="", log=_logged(note), **fields
@@ -59,7 +59,6 @@ def end(job: QuerySet[Job], status: Job.Status, note: str, **fields: Any) -> boo
 
 
 def succeed(job_id: int, attempt: int, result: Any) -> bool:
-    """Stores a job's result. Returns False if this attempt may no longer write."""
     """Stores a job's result in place of its earlier revisions. Returns False if this attempt may no longer write."""
     with access.writing():
         job = running(job_id, attempt)
@@ -77,7 +76,7 @@ def fail(job_id: int, attempt: int, error: str) -> None:
 
 
 def fail_overdue() -> None:
-    """Fail the jobs that were alive at their deadline. One whose worker was lost before it gets another attempt."""
+    """Fails the jobs that were alive at their deadline. One whose worker was lost before it gets another attempt."""
     overdue = Job.objects.filter(status=Job.Status.RUNNING, deadline__lt=Now(), lease__gt=F("deadline"))
     for job_id, attempt, allowed in list(overdue.values_list("pk", "attempt", F("deadline") - F("started"))):
         seconds = round(allowed.total_seconds(), 1)
@@ -85,7 +84,7 @@ def fail_overdue() -> None:
 
 
 def recover(which: Q, cause: str) -> None:
-    """Free the jobs and chunks of lost workers, and fail any job that has now lost three attempts."""
+    """Frees the jobs and chunks of lost workers, and fails any job that has now lost three attempts."""
     fail_overdue()
     jobs = Job.objects.filter(which, status=Job.Status.RUNNING)
     for job_id, attempt, lost in list(jobs.values_list("pk", "attempt", "lost_attempts")):
@@ -102,7 +101,7 @@ def recover(which: Q, cause: str) -> None:
 
 
 def hand_back(worker: str, why: str = "Its worker was shut down.") -> None:
-    """Free the work of a worker that must stop. That is not the job's fault, so it costs no attempt."""
+    """Frees the work of a worker that must stop. That is not the job's fault, so it costs no attempt."""
     _requeue(Job.objects.filter(worker=worker, status=Job.Status.RUNNING), why)
     Chunk.objects.filter(worker=worker).update(lease=None)
 

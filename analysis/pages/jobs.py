@@ -25,12 +25,14 @@ from analysis.saved.kinds import job_document
 def job_page(request: HttpRequest, pk: int) -> HttpResponse:
     """Shows a job's progress, or its result."""
     job = get_object_or_404(_readable(request), pk=pk)
+    kind = get_kind(job.kind)
     life = life_cycle(request, job)
-    context: dict[str, object] = {"job": job, "kind": get_kind(job.kind), "life": life}
+    context: dict[str, object] = {"job": job, "kind": kind, "life": life}
     if job.status == Job.Status.SUCCEEDED:
         document = job_document(job)
         context["document"] = document
         context["headline"] = life.standing.headline(document.headline)
+        context["downloads"] = kind.downloads_of(job.result)
         context["follow_ups"] = job_forms.next_steps(job, request.user)
     return render(request, "jobs/job.html", context)
 

@@ -143,15 +143,15 @@ def _essentials(document: Document, standing: Standing, name: str) -> list[Block
     """
     in_sections = [block for section in document.sections for block in section.blocks]
     checks = [block for block in in_sections if isinstance(block, Checks)]
-    blocks: list[Block] = [block for block in document.cover if isinstance(block, Facts)]
+    notes = document.section("notes")
+    findings = findings_in([*document.cover, *(notes.blocks if notes else in_sections)])
+    blocks = finding_blocks([*standing.findings, *findings])
+    blocks += [block for block in document.cover if isinstance(block, Facts)]
     if len(checks) == 1:
         blocks += [replace(block, caption=f"Checks of {name}") for block in checks]
     else:
         own_order = order_table(document.order)
         blocks += [block for block in document.cover if isinstance(block, Table) and block not in own_order]
-    notes = document.section("notes")
-    findings = findings_in([*document.cover, *(notes.blocks if notes else in_sections)])
-    blocks += finding_blocks([*standing.findings, *findings])
     undermining = replace(standing, differences=[change for change in standing.changes if change.undermines])
     if table := undermining.changes_table:
         blocks.append(replace(table, caption=f"Changes in the catalog since {name}"))

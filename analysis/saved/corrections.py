@@ -125,6 +125,10 @@ def _is_log_of_all_axes(record: Record) -> bool:
     return record.kind == "axes" and record.robot is None
 
 
+def _is_designed_for_profile(record: Record) -> bool:
+    return record.kind in ("strength", "design") and bool(record.resolved.get("profile"))
+
+
 def _robot_from(*sources: str) -> Condition:
     """Returns the condition that a result is a robot's, and its motion has one of these sources."""
     return lambda record: record.robot is not None and record.robot["motion"]["source"] in sources
@@ -221,6 +225,13 @@ CORRECTIONS = (
         "caution",
         _is_log_of_all_axes,
         "A log's chosen columns now hold for all axes, and an axis that stands still shows the torque that it holds.",
+    ),
+    Correction(
+        "limits_of_profile",
+        "0.2.0",
+        "caution",
+        _is_designed_for_profile,
+        "A design now takes its profile's limits on backlash and lost motion, and names the loads that it leaves out.",
     ),
     Correction(
         "robot_log",

@@ -1,14 +1,14 @@
 """The page of all axes, saved or not."""
 
-import json
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path, reverse
+from django.urls import path
 from django.views.decorators.http import require_safe
 
+from analysis.kinds.design.from_duty import design_address
 from analysis.models import AxesDraft
 from analysis.pages.axes import entry
 from analysis.pages.axes.opened import address_of, find_result
@@ -19,7 +19,6 @@ from analysis.reports.document import finding_blocks, findings_in
 from analysis.robots.document import axes_document
 from analysis.robots.records import StoredAxes
 from analysis.saved import drafts
-from analysis.selection.profiles import design_input
 
 
 @require_safe
@@ -49,8 +48,7 @@ def plot(request: HttpRequest, number: int, key: UUID | None = None, pk: int | N
 def _designs(result: StoredAxes) -> dict[str, str]:
     """Returns, for each loaded axis that no unit passes for, the address of a design form with its load."""
     unfit = (axis for axis in result["axes"] if axis["duty"]["mean_torque_nm"] and not axis["recommended"])
-    loads = {axis["name"]: json.dumps(design_input(axis, axis["request"])) for axis in unfit}
-    return {name: reverse("job-new", args=["design"], query={"input": load}) for name, load in loads.items()}
+    return {axis["name"]: design_address(axis, axis["request"]) for axis in unfit}
 
 
 urlpatterns = [

@@ -1,6 +1,5 @@
 """A result, saved or not: its page, its plots, and its candidates one by one and side by side."""
 
-import json
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -14,6 +13,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 from rest_framework.exceptions import ValidationError
 
+from analysis.kinds.design.from_duty import design_address
 from analysis.models import Draft, Profile, SavedResult, Selection
 from analysis.pages.axes.opened import OpenedAxis, open_axis
 from analysis.pages.forms import error_text
@@ -27,7 +27,6 @@ from analysis.saved import drafts
 from analysis.saved.headroom import Holder, headroom_of
 from analysis.saved.standing import standing_of
 from analysis.selection import drive_layout, layout, plots
-from analysis.selection.profiles import design_input
 from analysis.selection.records import CandidateData
 from analysis.selection.serializers import validate_request
 from rvselect.api.throttles import limit_anonymous_selections
@@ -82,8 +81,7 @@ def result_page(request: HttpRequest, shown: Shown) -> HttpResponse:
         "inputs": layout.input_blocks(validate_request(shown.request) if isinstance(shown, Draft) else shown.request),
     }
     if not answer["recommended"] and answer["duty"]["mean_torque_nm"]:
-        load = json.dumps(design_input(answer, shown.request))
-        context["design_url"] = reverse("job-new", args=["design"], query={"input": load})
+        context["design_url"] = design_address(answer, shown.request)
     holder = _holder(shown)
     if isinstance(shown, Draft):
         context["saving"] = save_form(request, shown)

@@ -7,10 +7,10 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 from rest_framework.authtoken.models import Token
 
-from analysis.saved.kinds import job_document
 from analysis.jobs.registry import MODULES
 from analysis.models import Job
 from analysis.reports import plots
+from analysis.saved.kinds import job_document
 from tests.support.results import finished_job
 
 NAME = '=1+1 转台 "σ" <b> ../#a'

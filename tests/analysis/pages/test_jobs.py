@@ -7,11 +7,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.html import escape
 
-from analysis.saved.kinds import job_document
 from analysis.jobs.inputs import example_input, resolve_input
 from analysis.jobs.kind import FollowUp, Submission
 from analysis.jobs.registry import MODULES, get_kind
 from analysis.models import Job
+from analysis.saved.kinds import job_document
 from tests.support.jobs import messages  # noqa: F401
 from tests.support.pages import form_values
 from tests.support.results import finished_job

@@ -113,6 +113,23 @@ def test_an_older_selection_keeps_its_headroom_until_the_file_is_replaced(ann):
     assert "no longer holds" in ann.browser.get(address).context["fault"]
 
 
+def test_a_report_of_all_axes_has_their_headroom(ann):
+    axes = ann.axes(100)
+    (shown,) = ann.browser.get(f"/axes/{axes}/0/headroom/?model=RV-25N").context["headroom"]
+
+    assert shown.text in cells_of(ann.ask("get", f"axis-sets/{axes}/report.xlsx"))
+
+
+def test_a_browser_gets_a_page_for_a_report_that_cannot_be_made(ann, client):
+    address = f"/api/v1/selections/{ann.select(ann.profile())}/report.pdf?model=RV-6X"
+    as_browser = {"Accept": "text/html,application/xhtml+xml,*/*;q=0.8"}
+
+    page = ann.browser.get(address, headers=as_browser)
+    assert (page.status_code, 'id="error-message"' in page.text) == (400, True)
+    assert ann.browser.get(address).json()["errors"][0]["field"] == "model"
+    assert client.get(address, headers=as_browser)["Location"].startswith("/sign-in/")
+
+
 def test_a_comparison_rates_the_old_unit_in_the_new_case(ann):
     profile = ann.do("post", "profiles/", {"name": "Table", "limit": 1, **duty(100)})["id"]
     cases = [ann.select(profile), ann.select(profile, 900)]
