@@ -75,7 +75,7 @@ def editable(item: Item, user: Visitor, precondition: Precondition = any_state) 
         return current
     if rows.readable(user).exists():
         raise ReadOnlyError(f"“{item}” is part of a colleague's work, which you may not change.")
-    raise GoneError(f"“{item}” has been deleted, or is no longer shared with you.")
+    raise GoneError("What you are changing has been deleted, or is no longer shared with you.")
 
 
 def editable_project(user: Visitor, pk: int | None) -> Project | None:

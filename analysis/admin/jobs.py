@@ -15,6 +15,7 @@ from django.utils.html import format_html
 from rest_framework.exceptions import ValidationError
 
 from analysis import access
+from analysis.admin.saved import SavedItemAdmin
 from analysis.jobs import services
 from analysis.jobs.inputs import example_input
 from analysis.jobs.registry import get_kind, kind_names
@@ -36,7 +37,7 @@ class SubmitForm(forms.Form):
 
 
 @admin.register(Job)
-class JobAdmin(admin.ModelAdmin):
+class JobAdmin(SavedItemAdmin):
     list_display = ["__str__", "owner", "status", "done", "message", "created", "finished"]
     list_filter = ["status", "kind"]
     list_select_related = ["owner"]

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from rest_framework.exceptions import ValidationError
 
 from analysis import access
+from analysis.admin.saved import SavedItemAdmin
 from analysis.models import Profile, Selection
 from analysis.models.snapshots import changed_fields
 from analysis.reports import text
@@ -56,7 +57,7 @@ class ProfileForm(forms.ModelForm):
 
 
 @admin.register(Profile)
-class ProfileAdmin(admin.ModelAdmin):
+class ProfileAdmin(SavedItemAdmin):
     form = ProfileForm
     list_display = ["name", "owner", "duty_kind", "mean_torque", "mean_speed", "updated"]
     list_filter = [("owner", admin.RelatedOnlyFieldListFilter)]
@@ -64,9 +65,6 @@ class ProfileAdmin(admin.ModelAdmin):
     search_fields = ["name", "owner__username", "file_name"]
     readonly_fields = ["file_name", "mean_torque", "mean_speed", "created", "updated"]
     actions = ["copy"]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Profile]:
-        return super().get_queryset(request).defer(*Profile.HEAVY_FIELDS)
 
     @admin.display(description="Mean torque (N·m)")
     def mean_torque(self, profile: Profile) -> str:
@@ -87,7 +85,7 @@ class ProfileAdmin(admin.ModelAdmin):
 
 
 @admin.register(Selection)
-class SelectionAdmin(admin.ModelAdmin):
+class SelectionAdmin(SavedItemAdmin):
     """A stored selection is a record: it can be read and deleted, and never edited."""
 
     list_display = ["name", "owner", "recommended", "created"]
@@ -95,9 +93,6 @@ class SelectionAdmin(admin.ModelAdmin):
     list_select_related = ["owner"]
     search_fields = ["name", "owner__username", "recommended"]
     fields = readonly_fields = ("name", "owner", "profile", "created", "version", "report")
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Selection]:
-        return super().get_queryset(request).defer(*Selection.HEAVY_FIELDS)
 
     def report(self, selection: Selection) -> str:
         return format_html("<pre>{}</pre>", text.render(standing_of(selection).applied_to(stored_document(selection))))

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.contrib.auth.views import redirect_to_login
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, re_path
@@ -40,14 +39,17 @@ class FileView(APIView):
         request = self.request._request
         if not request.headers.get("Accept", "").startswith("text/html"):
             return answer
-        if isinstance(error, exceptions.NotAuthenticated):
-            return redirect_to_login(request.get_full_path())
         faults = [fault["message"] for fault in answer.data["errors"]]
         message = in_words(" ".join(faults) or answer.data["detail"])
         if isinstance(error, Http404):
             message = "There is nothing at this address, or it belongs to another user."
-        context = {"title": "This file cannot be made", "status": answer.status_code, "message": message}
-        return render(request, "error.html", context, status=answer.status_code)
+        elif isinstance(error, exceptions.NotAuthenticated):
+            message = "Sign in to get this file."
+        context = {"title": "This file is not available", "status": answer.status_code, "message": message}
+        page = render(request, "error.html", context, status=answer.status_code)
+        if "WWW-Authenticate" in answer:
+            page["WWW-Authenticate"] = answer["WWW-Authenticate"]
+        return page
 
 
 class SelectionReport(FileView):

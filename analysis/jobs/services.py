@@ -6,7 +6,6 @@ from typing import IO
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Max
 from django.db.models.functions import Now
 
 from analysis import access
@@ -56,7 +55,9 @@ def run_again(job: Job, user: User | None = None, resolved: Mapping[str, object]
         again.name = current.name
         again.project_id = current.project_id
         again.lineage = current.lineage
-        again.revision = Job.objects.filter(lineage=current.lineage).aggregate(last=Max("revision"))["last"] + 1
+        again.keeper_id = current.keeper_or_owner_id
+        again.revision = again.last_revision = current.last_revision + 1
+        Job.objects.filter(lineage=current.lineage).update(last_revision=again.revision)
         return _queue(again)
 
 

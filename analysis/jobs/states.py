@@ -4,6 +4,7 @@ Leases and deadlines use the database's clock, since the clocks of workers diffe
 """
 
 import logging
+import uuid
 from datetime import timedelta
 from typing import Any
 
@@ -64,8 +65,20 @@ def succeed(job_id: int, attempt: int, result: Any) -> bool:
         job = running(job_id, attempt)
         ended = end(job, Job.Status.SUCCEEDED, "Succeeded.", result=result, progress=1, version=__version__)
         if ended:
-            Job.objects.light().get(pk=job_id).supersede_earlier()
+            _put_in_force(Job.objects.light().get(pk=job_id))
     return ended
+
+
+def _put_in_force(job: Job) -> None:
+    """Has a finished job supersede its earlier revisions.
+
+    If its owner has lost the right to add to that work or project since submitting it, it becomes work of their own.
+    """
+    row = Job.objects.filter(pk=job.pk)
+    if row.editable(job.owner).exists():
+        job.supersede_earlier()
+    else:
+        row.update(project=None, keeper=None, lineage=uuid.uuid4(), revision=1, last_revision=1, superseded=False)
 
 
 def fail(job_id: int, attempt: int, error: str) -> None:

@@ -8,6 +8,7 @@ from analysis.models.files import LONGEST_FILE_NAME, discard_file, random_name
 from analysis.models.formats import ExactJSONField, PackedResultField
 from analysis.models.projects import NAME_LENGTH
 from analysis.models.saved import SavedResult
+from analysis.models.snapshots import take_snapshot
 
 
 def upload_path(axes: "AxisSet", name: str) -> str:
@@ -50,6 +51,11 @@ class AxisSet(SavedResult):
         request = dict(self.request or {})
         robot = {f"robot.{name}": value for name, value in (request.pop("robot", None) or {}).items()}
         return {**request, **robot, "urdf": self.urdf.name or "", "file": self.file.name or ""}
+
+    @property
+    def snapshot(self) -> str:
+        """The snapshot also has the revision, since running it again replaces its result."""
+        return f"{super().snapshot}&{take_snapshot({'revision': self.revision})}"
 
 
 @receiver(post_delete, sender=AxisSet)

@@ -48,6 +48,7 @@ class Job(SavedResult):
     started = models.DateTimeField(null=True, blank=True)
     finished = models.DateTimeField(null=True, blank=True)
 
+    last_revision = models.PositiveIntegerField(default=1, help_text="Of its lineage, even if that one is deleted.")
     attempt = models.PositiveIntegerField(default=0, help_text="Counts starts. Only the latest may write.")
     lost_attempts = models.PositiveIntegerField(default=0, help_text="Counts starts whose worker died.")
     worker = models.CharField(max_length=100, blank=True)

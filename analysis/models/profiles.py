@@ -1,17 +1,15 @@
 """Load profiles, and the selections stored from them."""
 
-from collections.abc import Iterator
-from typing import Any, Self
+from typing import Any
 
 from django.db import models
-from django.db.models import Q
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
 from analysis.models.files import LONGEST_FILE_NAME, discard_file, random_name
 from analysis.models.formats import PackedJSONField, PackedResultField
-from analysis.models.projects import NAME_LENGTH, Visitor
-from analysis.models.saved import SavedItem, SavedQuerySet, SavedResult
+from analysis.models.projects import NAME_LENGTH
+from analysis.models.saved import SavedItem, SavedResult
 
 
 def upload_path(profile: "Profile", name: str) -> str:
@@ -31,7 +29,6 @@ class Profile(SavedItem):
     duty_kind = models.CharField("duty", max_length=10, default="segments", editable=False)
     file = models.FileField(upload_to=upload_path, blank=True)
     file_name = models.CharField(max_length=LONGEST_FILE_NAME, blank=True)
-    edited_since_selection = models.BooleanField(default=False, editable=False)
     created = models.DateTimeField(auto_now_add=True)
     updated = models.DateTimeField(auto_now=True)
 
@@ -59,20 +56,6 @@ def discard_profile_file(instance: Profile, **signal: object) -> None:
     discard_file(instance.file.name)
 
 
-class SelectionQuerySet(SavedQuerySet["Selection"]):
-    """Outside a project, a selection belongs with its profile, whoever made it."""
-
-    def heirs(self, leaving: list[int]) -> Iterator[tuple[int, Self]]:
-        yield from super().heirs(leaving)
-        unfiled = self.filter(Q(project=None) | Q(project__owner__in=leaving), profile__isnull=False)
-        for heir in set(unfiled.exclude(profile__owner__in=leaving).values_list("profile__owner", flat=True)):
-            yield heir, unfiled.filter(profile__owner=heir)
-
-    def _private_to(self, user: Visitor) -> Q:
-        pk = user.pk or 0
-        return Q(project=None) & (Q(profile=None, owner=pk) | Q(profile__in=Profile.objects.filter(owner=pk)))
-
-
 class Selection(SavedResult):
     """A selection as it was made. It holds all that its report needs, so no later edit can change it."""
 
@@ -85,10 +68,9 @@ class Selection(SavedResult):
     answer = PackedResultField()
     curve = PackedJSONField(help_text="Speed and torque over time, thinned for plotting.")
     recommended = models.CharField(max_length=100, blank=True)
+    profile_edited = models.BooleanField(default=False, help_text="Whether its profile's input has changed since.")
     version = models.CharField(max_length=40, help_text="The rvselect version that calculated it.")
     created = models.DateTimeField(auto_now_add=True)
-
-    objects = SelectionQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-id"]

@@ -2,7 +2,7 @@
 
 Saved items form lineages. A lineage is one piece of work over time: a profile with its selections, the revisions of a
 robot, or a job and the jobs that ran it again. It is in one project or in none, and each of its results supersedes
-the earlier ones for good.
+the earlier ones for good. Each item's owner is whoever saved it, and the lineage's keeper is whoever began it.
 """
 
 import uuid
@@ -21,8 +21,13 @@ from analysis.models.snapshots import take_snapshot
 Item = TypeVar("Item", bound="SavedItem")
 
 
+def kept_by(user_id: int) -> Q:
+    """Returns the condition that an item's lineage is a user's."""
+    return Q(keeper=user_id) | Q(keeper=None, owner=user_id)
+
+
 class SavedQuerySet(models.QuerySet[Item]):
-    """In a project, the project's sharing says who may change an item. Its owner can always read it."""
+    """In a project, its sharing says who may change an item; outside, only the keeper may. The owner can read it."""
 
     def readable(self, user: Visitor) -> Self:
         """Returns the items that a user may read."""
@@ -55,10 +60,13 @@ class SavedQuerySet(models.QuerySet[Item]):
         in_projects = self.filter(project__isnull=False).exclude(project__owner__in=leaving)
         for heir in set(in_projects.values_list("project__owner", flat=True)):
             yield heir, self.filter(project__owner=heir)
+        unfiled = self.filter(Q(project=None) | Q(project__owner__in=leaving), keeper__isnull=False)
+        for heir in set(unfiled.exclude(keeper__in=leaving).values_list("keeper", flat=True)):
+            yield heir, unfiled.filter(keeper=heir)
 
     def _private_to(self, user: Visitor) -> Q:
         """Returns the condition for the items outside any project that are a user's to change."""
-        return Q(project=None, owner=user.pk or 0)
+        return Q(project=None) & kept_by(user.pk or 0)
 
 
 def hand_over_or_delete(collector: Collector, field: Any, items: Any, using: str) -> None:
@@ -77,7 +85,17 @@ def hand_over_or_delete(collector: Collector, field: Any, items: Any, using: str
     models.CASCADE(collector, field, doomed.light(), using)
 
 
-# Without this, Django would first read every item whole.
+def pass_to_project(collector: Collector, field: Any, items: Any, using: str) -> None:
+    """Gives a deleted user's lineages in colleagues' projects to their owners. Elsewhere, each owner keeps theirs."""
+    leaving = [user.pk for user in collector.data[field.related_model]]
+    kept = field.model.objects.filter(keeper__in=leaving)
+    for heir, inherited in kept.heirs(leaving):
+        collector.add_field_update(field, heir, inherited)
+    collector.add_field_update(field, None, kept.filter(Q(project=None) | Q(project__owner__in=leaving)))
+
+
+# Without these, Django would first read every item whole.
+pass_to_project.lazy_sub_objs = True  # type: ignore[attr-defined]
 hand_over_or_delete.lazy_sub_objs = True  # type: ignore[attr-defined]
 
 
@@ -92,8 +110,16 @@ class SavedItem(models.Model):
     HEAVY_FIELDS: ClassVar[tuple[str, ...]] = ()
 
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, hand_over_or_delete, related_name="%(class)ss")
+    keeper = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        pass_to_project,
+        null=True,
+        editable=False,
+        related_name="+",
+        help_text="Who began its lineage. None stands for its owner.",
+    )
     made_by = models.CharField(
-        max_length=NAME_LENGTH, blank=True, editable=False, help_text="Who made it, if it has since changed owner."
+        max_length=NAME_LENGTH, blank=True, editable=False, help_text="Who made it, if that is not its owner."
     )
     project = models.ForeignKey(Project, models.SET_NULL, null=True, blank=True, related_name="%(class)ss")
     lineage = models.UUIDField(default=uuid.uuid4, editable=False, db_index=True)
@@ -109,6 +135,11 @@ class SavedItem(models.Model):
 
     class Meta:
         abstract = True
+
+    @property
+    def keeper_or_owner_id(self) -> int:
+        """The user whose lineage it is part of."""
+        return self.keeper_id or self.owner_id
 
     @property
     def inputs(self) -> dict[str, object]:

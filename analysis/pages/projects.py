@@ -1,5 +1,7 @@
 """The pages of projects: the list, one project with its sharing, and what its read-only link shows."""
 
+from dataclasses import replace
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
@@ -21,7 +23,7 @@ from analysis.projects import services
 from analysis.projects.contents import presented
 from analysis.projects.document import project_report
 from analysis.reports import html
-from analysis.reports.document import finding_blocks
+from analysis.reports.document import Document, Table, finding_blocks
 from analysis.saved.kinds import KINDS, title_of
 from analysis.saved.search import search_projects
 from analysis.saved.standing import standing_of
@@ -178,12 +180,21 @@ def shared_result(
     context = {
         "project": project,
         "title": title_of(result),
-        "document": document,
+        "document": _without_links(document),
         "headline": standing.headline(document.headline),
         "notices": finding_blocks(standing.findings),
         "changes": standing.changes_table,
     }
     return render(request, "projects/shared_result.html", context)
+
+
+def _without_links(document: Document) -> Document:
+    """Returns a document whose tables open nothing, since those pages are not for the link's reader."""
+    sections = []
+    for section in document.sections:
+        blocks = [replace(block, links=()) if isinstance(block, Table) else block for block in section.blocks]
+        sections.append(replace(section, blocks=blocks))
+    return replace(document, sections=sections)
 
 
 def _linked_project(request: HttpRequest, key: str) -> Project:

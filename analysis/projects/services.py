@@ -93,7 +93,7 @@ def hand_over(project: Project, heir: User) -> None:
     """
     with access.writing():
         current = Project.objects.select_related("owner").get(pk=project.pk)
-        items.hand_over(Q(project=current, owner=current.owner), heir.pk)
+        items.hand_over(Q(project=current), current.owner_id, heir.pk)
         current.shares.filter(user=heir).delete()
         link_key = current.link_key if current.owner.is_active else ""
         Project.objects.filter(pk=project.pk).update(owner=heir, link_key=link_key)

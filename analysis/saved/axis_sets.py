@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 
+from django.contrib.auth.models import User
 from django.core.files import File
 from django.utils import timezone
 
 from analysis import access
 from analysis.models import AxesDraft, AxisSet, Selection, Upload, Visitor
 from analysis.models.files import LONGEST_FILE_NAME, discard_file, is_same_file, open_stored, storing
+from analysis.models.saved import display_name
 from analysis.robots.records import StoredAxes, StoredAxis
 from analysis.robots.service import EXAMPLE_URDF, has_template, select_axes
 from analysis.saved import items
@@ -85,13 +87,13 @@ def run_set(axes: AxisSet, user: Visitor, filing: Filing, changes: JsonObject, n
                 stored.pop("urdf", None)
             return _run(request, stored | dict(new_files))
 
-        return calculate_and_write(axes, user, filing, calculate, _write)
+        return calculate_and_write(axes, user, filing, calculate, partial(_write, user))
 
 
 def save_draft(draft: AxesDraft, axes: AxisSet, user: Visitor, filing: Filing) -> AxisSet:
     """Gives a set a draft's request, files and result in place of its own."""
     with files_of(draft) as files, _storing(files) as stored:
-        return calculate_and_write(axes, user, filing, partial(_run_of, draft, stored), _write)
+        return calculate_and_write(axes, user, filing, partial(_run_of, draft, stored), partial(_write, user))
 
 
 def delete(axes: AxisSet, user: Visitor, precondition: access.Precondition = access.any_state) -> None:
@@ -160,10 +162,12 @@ def _storing(files: Files) -> Iterator[StoredFiles]:
         yield stored
 
 
-def _write(axes: AxisSet, run: Run) -> AxisSet:
+def _write(user: Visitor, axes: AxisSet, run: Run) -> AxisSet:
     if axes.pk is not None:
         _keep_as_history(axes)
+        items.adopt_if_abandoned(axes)
         axes.revision += 1
+        axes.made_by = display_name(user) if isinstance(user, User) and user.pk != axes.owner_id else ""
     for part in PARTS:
         _set_file(axes, part, run.files.get(part, StoredFile()))
     axes.request = run.request

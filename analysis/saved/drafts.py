@@ -105,11 +105,10 @@ def make_axes_draft(
 
 
 def redraft(request: HttpRequest, selection: Selection) -> Draft:
-    """Selects again for a stored selection's own input, whatever its profile holds by now. Nothing saved changes."""
-    profile = Profile.objects.readable(request.user).filter(pk=selection.profile_id or 0).first()
+    """Selects again for a stored selection's own input, as a draft of new work: its profile may have moved on."""
     with file_of(selection) as file:
         upload = keep_upload(request, file, selection.answer.get("file_name") or "duty") if file else None
-    return make_draft(request, selection.request, upload, profile)
+    return make_draft(request, selection.request, upload, None)
 
 
 def save_draft(draft: Draft | AxesDraft, user: Visitor, filing: Filing, update: bool) -> Selection | AxisSet:

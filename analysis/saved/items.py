@@ -1,10 +1,10 @@
 """The rules that every kind of saved item follows when it is saved, renamed, moved and deleted."""
 
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Literal, TypeVar
 
+from django.contrib.auth.models import User
 from django.core.files import File
 from django.db.models import Q
 
@@ -103,23 +103,13 @@ def delete_lineage(item: SavedItem, user: Visitor, precondition: Precondition = 
     with access.writing():
         current = access.editable(item, user, precondition)
         _count_revision(current.project_id)
-        # The profile goes last, since it says who may delete its selections.
-        for model in reversed(MODELS):
+        for model in MODELS:
             model.objects.filter(lineage=current.lineage).editable(user).light().delete()
 
 
 def may_move(item: SavedItem, user: Visitor) -> bool:
-    """Returns whether a user who may edit an item may also move it into another project.
-
-    Only the user who began its lineage may: an editor cannot carry a colleague's work off.
-    """
-    if item.project_id is None:
-        return True
-    for model in (Profile, type(item)):
-        first = model.objects.filter(lineage=item.lineage).order_by("revision").values_list("owner", flat=True).first()
-        if first is not None:
-            return bool(first == user.pk)
-    return False
+    """Returns whether a user who may edit an item may also move it: an editor cannot carry a colleague's work off."""
+    return item.keeper_or_owner_id == user.pk
 
 
 def may_take_out(item: SavedItem, user: Visitor) -> bool:
@@ -127,13 +117,36 @@ def may_take_out(item: SavedItem, user: Visitor) -> bool:
     return may_move(item, user) or Project.objects.filter(pk=item.project_id or 0, owner=user.pk or 0).exists()
 
 
-def hand_over(which: Q, heir: int) -> None:
-    """Gives some items of every kind to another user. Their reports still name whoever made them."""
+def hand_over(which: Q, owner_id: int, heir_id: int) -> None:
+    """Gives another user what one user owns or keeps among some items. Reports still name whoever made them."""
+    name = display_name(User.objects.get(pk=owner_id))
     for model in MODELS:
-        items = model.objects.filter(which).exclude(owner=heir)
-        for first in items.filter(made_by="").select_related("owner").light().iterator():
-            model.objects.filter(pk=first.pk).update(made_by=display_name(first.owner))
-        items.update(owner=heir)
+        items = model.objects.filter(which)
+        items.filter(keeper=owner_id).update(keeper=heir_id)
+        items.filter(owner=owner_id, made_by="").update(made_by=name)
+        items.filter(owner=owner_id).update(owner=heir_id)
+
+
+def adopt_if_abandoned(item: SavedItem) -> None:
+    """Gives an item that is about to be changed to its project's owner, if its own can no longer read the project.
+
+    An owner can always read an item, and must not learn from it what has been entered since their share ended.
+    """
+    project = item.project
+    if project is None or Project.objects.readable(item.owner).filter(pk=project.pk).exists():
+        return
+    if item.keeper_or_owner_id == item.owner_id:
+        give_lineage(item, project.owner_id)
+    item.made_by = item.made_by or display_name(item.owner)
+    item.owner_id = project.owner_id
+    type(item).objects.filter(pk=item.pk).update(owner=item.owner_id, made_by=item.made_by)
+
+
+def give_lineage(item: SavedItem, keeper_id: int) -> None:
+    """Makes another user the keeper of an item's lineage."""
+    item.keeper_id = keeper_id
+    for model in MODELS:
+        model.objects.filter(lineage=item.lineage).update(keeper=keeper_id)
 
 
 def _file_new(item: SavedItem, user: Visitor, filing: Filing) -> None:
@@ -141,12 +154,15 @@ def _file_new(item: SavedItem, user: Visitor, filing: Filing) -> None:
     if filing.name is not None:
         item.name = filing.name
     item.project = access.claim_project(user, item.project if filing.project == "same" else filing.project)
+    if isinstance(item, Profile):
+        _count_revision(item.project_id)
 
 
 def _refile(item: SavedItem, user: Visitor, filing: Filing) -> None:
     if filing.project != "same":
         _move(item, user, filing.project)
     if filing.name is not None and filing.name != item.name:
+        adopt_if_abandoned(item)
         item.name = filing.name
         item.save(update_fields=["name", "updated"] if isinstance(item, Profile) else ["name"])
         _count_revision(item.project_id)
@@ -161,12 +177,8 @@ def _move(item: SavedItem, user: Visitor, chosen: Project | None) -> None:
     allowed = may_take_out(item, user) if project is None else may_move(item, user)
     if not allowed:
         raise InputError("Only its owner can move this to another project.", "project")
-    for model in reversed(MODELS):
-        lineage = model.objects.filter(lineage=item.lineage)
-        moving = list(lineage.editable(user).values_list("pk", flat=True))
-        # Outside a project, a colleague's own runs are theirs alone. They stay, as a lineage of their own.
-        lineage.exclude(pk__in=moving).update(lineage=uuid.uuid4())
-        lineage.update(project=project)
+    for model in MODELS:
+        model.objects.filter(lineage=item.lineage).update(project=project)
     _count_revision(item.project_id)
     item.project = project
     _count_revision(item.project_id)

@@ -107,7 +107,7 @@ KINDS = {
             finished=AxisSet.objects.all,
             outcome=lambda axes: shorten(axes.recommended, 160, placeholder=" …"),
             record=lambda axes: _axes_record(axes.version, axes.result),
-            document=lambda axes: axes_document(axes.result),
+            document=lambda axes: axes_document(axes.result, log_name=axes.file_name),
         ),
         ResultKind(
             name="job",

@@ -9,6 +9,7 @@ from typing import IO
 from analysis import access
 from analysis.models import NAME_LENGTH, Profile, Project, Selection, Visitor
 from analysis.models.files import discard_file, is_same_file, open_stored, storing
+from analysis.saved import items
 from analysis.saved.items import Filing, JsonObject, NewFile, calculate_and_write
 from analysis.selection.loads import TYPED_DUTIES
 from analysis.selection.profiles import edited, stored_fields
@@ -89,6 +90,8 @@ def save_as_admin(profile: Profile, request: JsonObject, file: NewFile | None) -
         with access.writing():
             current = Profile.objects.filter(pk=profile.pk).first() or profile
             current.name = profile.name
+            if current.owner_id != profile.owner_id:
+                items.give_lineage(current, profile.owner_id)
             current.owner = profile.owner
             _write_profile(current, answered)
 
@@ -107,6 +110,7 @@ def copy_profile(profile: Profile, user: Visitor, name: str = "") -> Profile:
             copy.file_name = stored.name
             copy.project = Project.objects.editable(user).filter(pk=profile.project_id or 0).first()
             copy.save()
+            Project.objects.filter(pk=copy.project_id or 0).count_revision()
     return copy
 
 
@@ -165,7 +169,8 @@ def _write_profile(profile: Profile, answered: Answered) -> Profile:
     if profile.pk is None:
         profile.revision = 0
     elif profile.inputs != before:
-        profile.edited_since_selection = True
+        items.adopt_if_abandoned(profile)
+        Selection.objects.filter(lineage=profile.lineage).current().update(profile_edited=True)
         Project.objects.filter(pk=profile.project_id or 0).count_revision()
     profile.save()
     profile.refresh_from_db()
@@ -174,10 +179,10 @@ def _write_profile(profile: Profile, answered: Answered) -> Profile:
 
 def _write_selection(user: Visitor, profile: Profile, answered: Answered) -> Selection:
     profile.revision += 1
-    profile.edited_since_selection = False
-    profile.save(update_fields=["revision", "edited_since_selection"])
+    profile.save(update_fields=["revision"])
     selection = Selection.objects.create(
         owner_id=user.pk or 0,
+        keeper_id=profile.keeper_or_owner_id,
         project_id=profile.project_id,
         profile=profile,
         name=profile.name,

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
-from analysis.models import Profile, SavedResult, Selection
+from analysis.models import SavedResult, Selection
 from analysis.models.formats import FORMAT_KEY
 from analysis.reports.document import Cell, Column, Document, Findings, Note, Section, Table
 from analysis.saved.corrections import Correction, Record, corrections_of
@@ -133,9 +133,7 @@ class Standing:
 def standing_of(result: SavedResult, model: str = "") -> Standing:
     """Compares a stored result with today's state. `model` is the unit in question, if not the leading one."""
     record = kind_of(result).record(result)
-    profile_edited = False
-    if isinstance(result, Selection) and result.profile_id and not result.superseded:
-        profile_edited = Profile.objects.filter(pk=result.profile_id, edited_since_selection=True).exists()
+    profile_edited = isinstance(result, Selection) and result.profile_edited and not result.superseded
     return Standing(result.superseded, profile_edited, corrections_of(record), list(_rating_changes(record, model)))
 
 

@@ -76,8 +76,7 @@ def file_of(selection: Selection) -> Iterator[File | None]:
     if profile is None or not profile.file:
         raise gone
     with open_file(profile) as file:
-        is_latest = selection.lineage == profile.lineage and not selection.superseded
-        is_unchanged = is_latest and not profile.edited_since_selection
+        is_unchanged = selection.lineage == profile.lineage and not (selection.superseded or selection.profile_edited)
         if not is_unchanged and not _gives_same_duty(selection, file):
             raise gone
         file.seek(0)

@@ -9,9 +9,9 @@ from django.urls import path
 from django.views.decorators.http import require_safe
 
 from analysis.kinds.design.from_duty import design_address
-from analysis.models import AxesDraft
-from analysis.pages.axes import entry
-from analysis.pages.axes.opened import address_of, find_result
+from analysis.models import AxesDraft, AxisSet
+from analysis.pages.axes import allowances, entry
+from analysis.pages.axes.opened import Holder, address_of, find_result
 from analysis.pages.saved.actions import life_cycle
 from analysis.pages.saved.saving import save_form
 from analysis.reports import html
@@ -28,7 +28,8 @@ def result_page(request: HttpRequest, key: UUID | None = None, pk: int | None = 
         return render(request, "selection/expired.html", status=404)
     holder = find_result(request, key, pk)
     result: StoredAxes = holder.result
-    document = axes_document(result, [f"{address_of(holder)}{number}/" for number in range(len(result["axes"]))])
+    links = [f"{address_of(holder)}{number}/" for number in range(len(result["axes"]))]
+    document = axes_document(result, links, log_name=_log_name(holder))
     dangers = [finding for finding in findings_in(document.cover) if finding["level"] == "danger"]
     context = {"result": result, "document": document, "urgent": finding_blocks(dangers), "designs": _designs(result)}
     if isinstance(holder, AxesDraft):
@@ -45,6 +46,12 @@ def plot(request: HttpRequest, number: int, key: UUID | None = None, pk: int | N
     return html.plot_response(axes_document(find_result(request, key, pk).result), number)
 
 
+def _log_name(holder: Holder) -> str:
+    if isinstance(holder, AxesDraft):
+        return holder.file.name if holder.file else ""
+    return holder.file_name if isinstance(holder, AxisSet) else ""
+
+
 def _designs(result: StoredAxes) -> dict[str, str]:
     """Returns, for each loaded axis that no unit passes for, the address of a design form with its load."""
     unfit = (axis for axis in result["axes"] if axis["duty"]["mean_torque_nm"] and not axis["recommended"])
@@ -59,4 +66,5 @@ urlpatterns = [
     path("axes/<uuid:key>/plots/<int:number>.svg", plot, name="axes-draft-plot"),
     path("axes/<int:pk>/", login_required(result_page), name="axes"),
     path("axes/<int:pk>/plots/<int:number>.svg", plot, name="axes-plot"),
+    *allowances.urlpatterns,
 ]

@@ -130,8 +130,9 @@ def run_selection_again(request: HttpRequest, pk: int) -> HttpResponse:
     a draft, and nothing saved changes.
     """
     selection = get_object_or_404(Selection.objects.readable(request.user), pk=pk)
-    unchanged = Profile.objects.editable(request.user).filter(revision=selection.revision, edited_since_selection=False)
-    if profile := unchanged.filter(lineage=selection.lineage).first():
+    # The profile is read first, so that an edit in between shows in one or the other.
+    profile = Profile.objects.editable(request.user).filter(lineage=selection.lineage).first()
+    if profile and Selection.objects.current().filter(pk=pk, profile_edited=False).exists():
         return _select(request, profile, access.unchanged_since(profile.snapshot))
     with telling_refusals(request):
         draft = drafts.redraft(request, selection)
@@ -187,10 +188,13 @@ def move(request: HttpRequest, shelf: str, pk: int) -> HttpResponse:
 @login_required
 @require_POST
 def delete_work(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
-    """Deletes a piece of work with all its revisions."""
+    """Deletes a piece of work with all its revisions. A job that has no result goes alone."""
     item = item_to_change(request, kind, pk)
     with telling_refusals(request):
-        items.delete_lineage(item, request.user)
+        if isinstance(item, Job) and item.status != Job.Status.SUCCEEDED:
+            items.delete(item, request.user)
+        else:
+            items.delete_lineage(item, request.user)
         messages.success(request, f"“{_title(item)}” is deleted.")
     return _go_back(request, reverse("saved"))
 

@@ -68,7 +68,7 @@ def save(request: HttpRequest, key: UUID, model: type[Draft | AxesDraft]) -> Htt
     The button `replace` updates too, over changes that the user has been shown. Its value is the snapshot with them.
     """
     back = reverse(ROUTES[model], args=[key])
-    draft = drafts.held(request, model).filter(pk=key).first()
+    draft = drafts.held_by_key(request, model, key)
     if draft is None:
         return redirect(back)
     if request.user.is_authenticated:
@@ -104,7 +104,10 @@ def _serializer(work: Profile | AxisSet | Draft | AxesDraft) -> SelectionSeriali
 
 
 def _changes(edited: Profile | AxisSet, opened_as: str) -> list[str]:
-    return [_change_in_words(edited, field) for field in changed_fields(opened_as, edited.snapshot)]
+    fields = changed_fields(opened_as, edited.snapshot)
+    if fields == ["revision"]:
+        return [f"It has been saved or run again, as revision {edited.revision}."]
+    return [_change_in_words(edited, field) for field in fields if field != "revision"]
 
 
 def _change_in_words(edited: Profile | AxisSet, field: str) -> str:

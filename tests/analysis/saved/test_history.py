@@ -1,4 +1,8 @@
+from importlib import import_module
+from uuid import uuid4
+
 import pytest
+from django.apps import apps
 from django.contrib.auth.models import User
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -35,6 +39,57 @@ def test_a_project_does_not_pass_while_a_profile_is_ahead_of_its_selection(ann, 
     assert reported(project)[1] == ("Table", "RV-25N", "warning")
     ann.do("delete", f"selections/{selection}/")
     assert (len(reported(project)), headline(project).tone) == (1, "warning")
+
+
+def test_deleting_an_edited_profile_does_not_clear_its_selection(ann, project):
+    profile = ann.profile(100, project)
+    ann.select(profile)
+    ann.do("patch", f"profiles/{profile}/", duty(900))
+    ann.do("delete", f"profiles/{profile}/")
+
+    assert reported(project) == [("Table", "RV-25N", "warning")]
+
+
+def test_deleting_a_cancelled_run_keeps_the_result_and_its_revision_is_not_used_again(ann, project):
+    first = ann.job(project)
+    second = ann.do("post", f"jobs/{first}/run-again/")["id"]
+    ann.do("post", f"jobs/{second}/cancel/")
+    ann.browser.post(f"/saved/job/{second}/delete/")
+
+    assert len(reported(project)) == 1
+    assert ann.do("post", f"jobs/{first}/run-again/")["revision"] == 3
+
+
+def test_a_projects_revision_rises_with_whatever_changes_its_report(ann, project, admin_client):
+    revisions = []
+
+    def noted(result=None):
+        revisions.append(Project.objects.get().revision)
+        return result
+
+    noted()
+    profile = noted(ann.profile(project=project))
+    selection = noted(ann.select(profile))
+    noted(ann.do("post", f"profiles/{profile}/copy/"))
+    noted(ann.job(project))
+    noted(ann.do("patch", f"projects/{project}/", {"notes": "New"}))
+    noted(admin_client.post(f"/admin/analysis/selection/{selection}/delete/", {"post": "yes"}))
+    assert revisions == sorted(set(revisions))
+
+
+def test_an_upgrade_finds_the_lineages_of_what_was_stored(ann, project):
+    find_lineages = import_module("analysis.migrations.0010_lineages").find_lineages
+    for name in ("Kept", "Deleted"):
+        profile = ann.profile(project=project, name=name)
+        for torque in (100, 300, 900):
+            ann.select(profile, torque)
+    ann.do("delete", f"profiles/{profile}/")
+    Selection.objects.update(superseded=False, profile_edited=False, revision=1, keeper=None, lineage=uuid4())
+
+    find_lineages(apps, None)
+
+    assert reported(project) == [("Kept", "RV-100N", "pass"), ("Deleted", "RV-100N", "pass")]
+    assert ann.do("post", f"profiles/{Profile.objects.get().pk}/select/")["revision"] == 4
 
 
 def test_a_job_that_is_run_again_is_superseded_once_the_new_one_succeeds(ann, bob, project):
@@ -94,6 +149,7 @@ def test_select_again_runs_the_selections_own_input(ann):
 
     assert "/select/" in ann.browser.post(f"/selections/{old}/run-again/")["Location"]
     assert (Draft.objects.get().answer["recommended"], Selection.objects.count()) == ("RV-25N", 2)
+    assert Draft.objects.get().profile is None
     ann.browser.post(f"/selections/{latest}/run-again/")
     assert Selection.objects.current().values_list("revision", "recommended").get() == (3, "RV-100N")
 
@@ -127,7 +183,7 @@ def test_a_browser_gets_a_page_for_a_report_that_cannot_be_made(ann, client):
     page = ann.browser.get(address, headers=as_browser)
     assert (page.status_code, 'id="error-message"' in page.text) == (400, True)
     assert ann.browser.get(address).json()["errors"][0]["field"] == "model"
-    assert client.get(address, headers=as_browser)["Location"].startswith("/sign-in/")
+    assert client.get(address, headers=as_browser).status_code == 401
 
 
 def test_a_comparison_rates_the_old_unit_in_the_new_case(ann):

@@ -3,7 +3,7 @@ import pytest
 from analysis import access
 from analysis.models import Job, Profile, Project, Selection
 from analysis.saved import items, profiles
-from tests.analysis.saved.support import cells_of, duty, reported, text_of
+from tests.analysis.saved.support import cells_of, duty, finish, log, multipart, reported, text_of
 
 
 @pytest.mark.parametrize("still_reads", [False, True])
@@ -44,6 +44,37 @@ def test_a_former_editor_learns_nothing_that_was_entered_since(ann, bob, project
     for page in ("/saved/", f"/selections/{selection}/"):
         assert "Secret" not in bob.browser.get(page).text
     assert bob.do("get", "selections/?search=secret")["count"] == 0
+
+
+def test_what_a_former_editor_saved_passes_to_the_project_when_it_is_edited(ann, bob, project):
+    paths = [f"profiles/{bob.logged_profile(project=project)}/", f"axis-sets/{bob.axes(project=project)}/"]
+    ann.unshare(project, bob)
+
+    for path in paths:
+        ann.do("patch", path, **multipart({}, file=log(7, "secret.csv")))
+        assert {bob.ask("get", path + rest).status_code for rest in ("", "file/")} == {404}
+    assert "Author | ann" in cells_of(ann.ask("get", f"{paths[1]}report.xlsx"))
+    assert "secret" not in bob.browser.get("/saved/?history=1").text
+
+
+def test_a_job_that_ends_after_its_owners_share_stays_out_of_the_project(ann, bob, project):
+    first = ann.job(project)
+    again = bob.do("post", f"jobs/{first}/run-again/")["id"]
+    ann.unshare(project, bob)
+    finish(again)
+
+    assert (ann.do("get", f"jobs/{first}/")["superseded"], len(reported(project))) == (False, 1)
+    assert bob.do("get", f"jobs/{again}/")["project"] is None
+
+
+def test_running_a_colleagues_job_again_does_not_make_it_ones_own(ann, bob, project):
+    first = ann.job(project)
+    again = finish(bob.do("post", f"jobs/{first}/run-again/")["id"])
+    bob.do("delete", f"jobs/{first}/")
+    assert bob.ask("patch", f"jobs/{again}/", {"project": bob.project("Bob's")}).status_code == 400
+
+    ann.do("delete", f"projects/{project}/")
+    assert [person.ask("post", f"jobs/{again}/run-again/").status_code for person in (ann, bob)] == [202, 403]
 
 
 def test_the_right_is_checked_after_the_calculation(ann, bob, project, monkeypatch):

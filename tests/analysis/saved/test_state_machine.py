@@ -46,6 +46,8 @@ class Work:
     """A lineage."""
 
     project: Folder | None
+    keeper: str | None
+    """None once that account is deleted, outside a project: each owner then keeps their own."""
 
 
 @dataclass(eq=False)
@@ -86,16 +88,13 @@ class Site(RuleBasedStateMachine):
     def members(self, work):
         return [item for item in self.items if item.work is work]
 
-    def profile_of(self, work):
-        return next((item for item in self.members(work) if item.route == "profiles"), None)
-
     def may_add(self, who, project):
         return project is None or project.owner == who or project.can_edit.get(who, False)
 
     def may_edit(self, who, item):
         if item.work.project:
             return self.may_add(who, item.work.project)
-        return (self.profile_of(item.work) or item).owner == who
+        return (item.work.keeper or item.owner) == who
 
     def may_read(self, who, item):
         project = item.work.project
@@ -105,7 +104,7 @@ class Site(RuleBasedStateMachine):
         source = item.work.project
         if not (self.may_edit(who, item) and self.may_add(who, target)):
             return False
-        began_it = self.members(item.work)[0].owner == who
+        began_it = (item.work.keeper or item.owner) == who
         return source in (None, target) or began_it or (target is None and source.owner == who)
 
     # The steps
@@ -128,6 +127,14 @@ class Site(RuleBasedStateMachine):
         for earlier in self.members(work):
             earlier.superseded = earlier.route == route
         self.items.append(Item(route, answer.json()["id"], who, work, answer.json()["name"]))
+
+    def edited(self, item):
+        """An item whose owner can no longer read its project passes to the project's owner when it is edited."""
+        project = item.work.project
+        if project and item.owner != project.owner and item.owner not in project.can_edit:
+            if item.work.keeper == item.owner:
+                item.work.keeper = project.owner
+            item.owner = project.owner
 
     @initialize()
     def start_with_shared_work(self):
@@ -157,7 +164,7 @@ class Site(RuleBasedStateMachine):
             "jobs": {"data": filing | {"kind": "probe", "input": {}}},
         }
         if answer := self.attempt(who, self.may_add(who, project), "post", f"{route}/", **sent[route]):
-            self.add_revision(who, route, answer, Work(project))
+            self.add_revision(who, route, answer, Work(project, who))
             if route == "jobs":
                 finish(answer.json()["id"])
 
@@ -168,6 +175,7 @@ class Site(RuleBasedStateMachine):
         allowed = self.may_edit(who, profile)
         self.attempt(who, allowed, "patch", profile.path, {"name": f"Work {next(self.numbers)}", **duty(100 + number)})
         if answer := self.attempt(who, allowed, "post", f"{profile.path}select/"):
+            self.edited(profile)
             self.add_revision(who, "selections", answer, profile.work)
 
     @precondition(lambda self: self.of_route("jobs", "axis-sets"))
@@ -179,6 +187,7 @@ class Site(RuleBasedStateMachine):
             name = f"Work {next(self.numbers)}"
             if self.attempt(who, allowed, "patch", item.path, {"name": name, "required_life_h": 1000 + number}):
                 item.name = name
+                self.edited(item)
         elif answer := self.attempt(who, allowed, "post", f"{item.path}run-again/"):
             self.add_revision(who, "jobs", answer, item.work)
             finish(answer.json()["id"])
@@ -191,10 +200,8 @@ class Site(RuleBasedStateMachine):
         moved = self.attempt(
             who, self.may_move(who, item, target), "patch", item.path, {"project": target and target.pk}
         )
-        if moved and target is not item.work.project:
-            work = Work(target)
-            for member in [member for member in self.members(item.work) if self.may_edit(who, member)]:
-                member.work = work
+        if moved:
+            item.work.project = target
 
     @precondition(lambda self: self.items)
     @rule(who=anyone, number=choice)
@@ -241,8 +248,11 @@ class Site(RuleBasedStateMachine):
             if project.owner == who:
                 self.forget(project)
         for item in self.items:
+            work = item.work
+            if work.keeper == who:
+                work.keeper = work.project and work.project.owner
             if item.owner == who:
-                item.owner = (item.work.project or self.profile_of(item.work) or item).owner
+                item.owner = work.project.owner if work.project else work.keeper or who
         self.items = [item for item in self.items if item.owner != who]
 
     def forget(self, project):
