@@ -11,6 +11,7 @@ from rest_framework import serializers
 from rest_framework.fields import Field, empty
 
 from analysis.pages import typed_numbers
+from rvselect.api.labels import with_labels
 from rvselect.api.parsers import load_json
 from rvselect.errors import InputError
 from rvselect.mechanics.notation import figure
@@ -35,7 +36,7 @@ class Part:
         self.path = path
         self.id = "field-" + re.sub(r"\W+", "-", path).strip("-")
         self.label = str(field.label or "")
-        self.help = str(field.help_text or "")
+        self.help = with_labels(str(field.help_text or ""), field.root)
         self.required = field.required
         self.advanced = bool(field.style.get("advanced"))
         self.errors: list[str] = []

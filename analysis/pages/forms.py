@@ -266,12 +266,6 @@ def whole_number(text: object) -> int:
     return int(text) if isinstance(text, str) and text.isdecimal() and len(text) < 19 else -1
 
 
-keep_and_sign_in = store_form_and_sign_in
-kept = restore_form
-tell_readings = report_conversions
-leave_for = redirect_page
-
-
 def _typed_key(part: Input) -> str:
     """Returns what identifies a typed number wherever it turns up again: its field's own name, unit and value."""
     return f"{part.path.rpartition('.')[2]} {part.unit} {typed_numbers.written(part.value())}"

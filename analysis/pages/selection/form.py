@@ -10,9 +10,7 @@ from rest_framework.serializers import Serializer
 
 from analysis.pages.form_inputs import Choices, Part
 from analysis.pages.form_parts import Group
-from analysis.pages.selection.conditions import SECTIONS as SECTIONS
-from analysis.pages.selection.conditions import ConditionsForm
-from analysis.pages.selection.conditions import catalog_choices as catalog_choices
+from analysis.pages.selection.conditions import ConditionsForm, catalog_choices
 from analysis.pages.selection.mix import Products
 from analysis.selection.serializers import SelectionSerializer
 from analysis.selection.trace_serializer import ROBOT_FIELDS

@@ -38,8 +38,6 @@ from rvselect.api.throttles import limit_anonymous_selections
 from rvselect.api.uploads import one_file
 from rvselect.errors import InputError
 
-posted_sheet = posted_state
-
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def select(request: HttpRequest) -> HttpResponse:
