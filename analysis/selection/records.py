@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 
 CatalogRow = dict[str, Any]
 """A reducer or a motor, by the names of the catalog's columns."""
-TraceFields = dict[str, Any]
 Ratings = dict[str, CatalogRow]
 """Catalog rows by model."""
 

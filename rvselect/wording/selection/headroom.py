@@ -70,9 +70,10 @@ def write_headroom(
     motor = candidate.drive.motor_model if candidate.drive else None
     subject = f"{candidate.model} with the motor {motor}" if motor else candidate.model
     sentences = [_sentence(load, f"{subject} takes up to {figure(load.factor)} times the load", "load", subject)]
-    for mass in masses:
-        sentences.append(_mass_sentence(mass))
-    if time:
+    # A check that no load cures need not be named again for each mass and for the time.
+    incurable = load if load.factor is None else None
+    sentences += [_mass_sentence(mass) for mass in masses if mass.limit != incurable]
+    if time and time != incurable:
         found = f"The moves need at least {figure(time.factor)} times their time"
         sentences.append(_sentence(time, found, "move time"))
 

@@ -200,22 +200,24 @@ def test_only_the_unconfirmed_ratings_in_use_are_named():
     assert rate(unit).unconfirmed == ("max_speed_rpm",)
     from_centre = (ExternalLoad(10, 10, "bearing_centre"),)
     assert rate(unit, external_loads=from_centre).unconfirmed == ("max_speed_rpm", "bearing_b_mm")
-    assert "unconfirmed ratings: `max_speed_rpm`" in answer_for([unit]).warnings[0]
-    assert "mass_kg" in answer_for([unit], filters=Filters(max_mass_kg=20)).warnings[1]
+    findings = answer_for([unit], filters=Filters(max_mass_kg=20)).findings
+    assert [(finding.code, finding.values["ratings"]) for finding in findings] == [
+        ("unconfirmed_ratings", ["max_speed_rpm"]),
+        ("unconfirmed_size", ["mass_kg"]),
+    ]
     assert answer_for().warnings == ()
 
 
 @pytest.mark.parametrize(
-    ("request_", "text"),
+    ("request_", "code"),
     [
-        ({"cycle": Cycle.from_segments([1], [26], [100])}, "peak speed"),
-        ({"cycle": Cycle.from_segments([0.1, 0.1], [15, -15], [100, 100])}, "swing is only 9°"),
-        ({"max_tilt_arcmin": 1}, "Tilt is not checked"),
+        ({"cycle": Cycle.from_segments([1], [26], [100])}, "peak_speed_missing"),
+        ({"cycle": Cycle.from_segments([0.1, 0.1], [15, -15], [100, 100])}, "small_swing"),
+        ({"max_tilt_arcmin": 1}, "tilt_unchecked"),
     ],
 )
-def test_warnings(request_, text):
-    (warning,) = answer_for(**request_).warnings
-    assert text in warning
+def test_findings(request_, code):
+    assert codes(answer_for(**request_)) == [code]
 
 
 def test_a_segments_peak_speed_is_checked():

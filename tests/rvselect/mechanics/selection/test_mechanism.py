@@ -77,7 +77,7 @@ def test_an_arm_that_does_not_return_is_rated_for_its_one_move():
     arm = Mechanism("swinging_arm", Move(30, 1000), (Body("point", 100, offset_mm=500),), start_angle_deg=-90)
     loads = mechanism_loads(arm)
     assert reduce_cycle(loads.cycle).peak_torque_nm == pytest.approx(25 * G, rel=1e-4)
-    assert "Only the first is rated" in loads.warnings[-1]
+    assert loads.findings[-1].code == "first_move_only"
 
 
 def test_friction_turns_with_the_move_and_a_constant_torque_does_not():
@@ -232,7 +232,7 @@ def test_a_cycle_rests_no_longer_than_it_is_told(given, cycle_s):
 def test_a_speed_that_cannot_be_reached_gives_a_triangle():
     loads = mechanism_loads(Mechanism("inertia", Move(180, 2.5, speed_rpm=100), inertia_kgm2=1))
     assert (loads.figures.ramp_s, loads.figures.top_speed_rpm) == pytest.approx((1.25, 24))
-    assert "triangular" in loads.warnings[0]
+    assert loads.findings[0].code == "triangular_move"
 
 
 @pytest.mark.parametrize(

@@ -224,7 +224,7 @@ def test_segments_ramp_between_their_neighbours_and_inertia_never_helps():
     cycle = Cycle.from_segments([0.1, 0.1, 0.5, 0.1], [10, 10, 20, 10], [600, 600, 150, 600])
     answer = answer_for([{"ratios": [100], "input_inertia_kgm2": [2e-4]}], cycle, motor=MOTOR)
     assert answer.candidates[0].drive.peak_torque_nm == pytest.approx(7.5 + 1.2e-3 * 100 * 200 * np.pi / 30)
-    assert any("estimated from the segments" in warning for warning in answer.warnings)
+    assert "acceleration_estimated" in codes(answer)
 
 
 @pytest.mark.parametrize(("top_speed", "rated", "ratio"), [(3000, 10, 100), (6000, 10, 150), (1000, 15, 50)])
@@ -246,16 +246,16 @@ def test_speed_and_torque_must_hold_at_one_ratio():
 def test_the_torque_limit_protects_the_reducer():
     assert rate(motor=MOTOR).drive.torque_limit_nm == pytest.approx(40)  # 5000 · 0.8 / 100
     assert rate(motor=MOTOR).warnings == ()
-    (warning,) = rate(motor=replace(MOTOR, peak_torque_nm=48)).warnings
-    assert "6000 N·m" in warning
-    assert "Limit the motor to 40 N·m" in warning
+    (finding,) = rate(motor=replace(MOTOR, peak_torque_nm=48)).findings
+    assert finding.code == "motor_can_break_reducer"
+    assert (finding.values["shock_nm"], finding.values["limit_nm"]) == pytest.approx((6000, 40))
 
 
 def test_what_the_catalog_lacks_is_supplied_or_assumed():
     unit = {"ratios": [100], "startup_efficiency_pct": None, "input_inertia_kgm2": [None]}
     assumed = rate(unit, motor=MOTOR)
     assert check(assumed, "motor_torque").value == pytest.approx(500 / 70)
-    assert ["0.7 is assumed" in assumed.warnings[0], "zero is assumed" in assumed.warnings[1]] == [True, True]
+    assert codes(assumed) == ["efficiency_assumed", "input_inertia_assumed"]
     supplied = replace(MOTOR, reducer_efficiency=0.9, reducer_input_inertia_kgm2=1e-4)
     assert (rate(unit, motor=supplied).drive.efficiency, rate(unit, motor=supplied).warnings) == (0.9, ())
     assert rate(motor=supplied).drive.efficiency == 0.9
@@ -263,7 +263,7 @@ def test_what_the_catalog_lacks_is_supplied_or_assumed():
 
 def test_an_input_stage_completes_an_rv_c_ratio():
     units = [{"model": "C", "series": "RV-C", "ratios": [40]}, {"ratios": [100]}]
-    assert any("centre gear" in warning for warning in rate(units[0], motor=MOTOR).warnings)
+    assert "centre_gear_missing" in codes(rate(units[0], motor=MOTOR))
     staged = replace(MOTOR, input_stage_ratio=2.5, input_stage_efficiency=0.95, input_stage_series=("RV-C",))
     plain, hollow = answer_for(units, motor=staged).candidates
     assert (hollow.drive.ratio, hollow.drive.total_ratio, hollow.drive.efficiency) == pytest.approx((40, 100, 0.76))
@@ -309,4 +309,4 @@ def test_the_motor_meets_an_s_curves_peak_acceleration():
 @pytest.mark.parametrize(("torques", "warned"), [([600, 150, 300], True), ([-600, -150, 300], False), ([0] * 3, False)])
 def test_a_motor_that_only_brakes_is_doubted(torques, warned):
     answer = answer_for(cycle=Cycle.from_segments([0.2, 0.5, 0.2], [-10, -20, -10], torques), motor=MOTOR)
-    assert any("never as driving" in warning for warning in answer.warnings) == warned
+    assert ("motor_never_drives" in codes(answer)) == warned

@@ -90,7 +90,8 @@ def test_the_curve_check_equals_a_pass_over_every_sample(seed, count):
     time = np.linspace(0, 9, count)
     speed = 45 * np.sin(time**1.5) * np.sin(time / 3) + rng.normal(0, 1e-3 * (seed % 2), count)
     torque = 500 * np.sin(2 * time + seed) + rng.normal(100, 30 * (seed % 2), count)
-    cycle = replace(Cycle.from_samples(time, speed, torque), kind="mechanism")  # so that no slow sample counts as rest
+    # As a mechanism's, so that no slow sample counts as rest.
+    cycle = replace(Cycle.from_samples(time, speed, torque), kind="mechanism")
     inertia = 10 ** rng.uniform(-4, -1.5)
     no_load = rng.choice([0, 3])
     motor = replace(MOTOR, inertia_kgm2=inertia, rated_torque_nm=30, peak_curve=((0, 30), (2000, 12), (6000, 4)))
