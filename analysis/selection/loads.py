@@ -39,8 +39,6 @@ from rvselect.wording.selection.findings import notices, of_mix_part
 if TYPE_CHECKING:
     from rvselect.tables.report import TraceReport
 
-Data = dict[str, Any]
-
 TYPED_DUTIES = ("segments", "mechanism", "mix")
 _REQUEST_FIELDS = {field.name for field in fields(Request)}
 
