@@ -3,12 +3,13 @@
 import base64
 import io
 import zlib
-from typing import IO
+from typing import IO, cast
 
 from analysis.jobs.kind import Context, Data, FollowUp, JobKind, Submission
 from analysis.kinds.design.from_duty import from_result
 from analysis.reports.document import Document
 from analysis.robots.document import axes_document
+from analysis.robots.records import StoredAxes
 from analysis.robots.serializers import AxesSerializer
 from analysis.robots.service import prepare_axes
 from analysis.selection.service import current_catalog
@@ -70,7 +71,7 @@ def unpacked(text: str | None) -> IO[bytes] | None:
 
 
 def document(resolved: Data, result: Data) -> Document:
-    return axes_document(result, [f"axes/{number}/" for number in range(len(result["axes"]))])
+    return axes_document(cast(StoredAxes, result), [f"axes/{number}/" for number in range(len(result["axes"]))])
 
 
 KIND = JobKind(

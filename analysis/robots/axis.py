@@ -27,7 +27,7 @@ CREEPING = replace(Cycle.from_segments([1], [0.001], [0]), kind="mechanism")
 
 
 class AbsurdLoadsError(InputError):
-    """The loads are too large to calculate with."""
+    """The loads or times are too large to calculate with."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,8 @@ class LoadedAxis:
             raise AbsurdLoadsError(
                 "The loads are beyond any machine's. Check the units of the masses, lengths and times."
             )
+        if self.whole and self.motion.time_s[-1] > LARGEST:
+            raise AbsurdLoadsError("A tour at these speeds would take decades. Check their unit.")
         cycle = Cycle.from_samples(self.motion.time_s, self.loads.speed_rpm, self.loads.torque_nm)
         cycle = replace(cycle, step_s=self.motion.step_s)  # one array for all axes
         if self.arm.program.log is None:

@@ -110,7 +110,7 @@ def check_holding(axis: LoadedAxis, worst: WorstLoads, unit: CandidateData | Non
         figures["holds"] = None if np.isnan(used[:, row]).any() else True
         return Holding(figures)
 
-    holds = (used <= FULL).all(axis=0)
+    holds = np.asarray((used <= FULL).all(axis=0))
     passing = assess(request, catalog).ranked["pass"]
     figures["holds"] = False
     figures["first_that_holds"] = next((catalog.rows[other]["model"] for other in passing[holds[passing]]), None)

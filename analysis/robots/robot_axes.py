@@ -14,7 +14,7 @@ from analysis.robots.description import drawings, robot_facts
 from analysis.robots.envelope import envelope_facts
 from analysis.robots.records import AxisPictures, DeflectionFigures, LoggedTorque, RobotAnswer, RobotAxisFigures
 from analysis.robots.results import AxesResult, AxisResult, chosen_unit
-from analysis.selection.records import CandidateData, leading_candidate
+from analysis.selection.records import AnswerData, CandidateData, RequestData, leading_candidate
 from analysis.selection.service import Result, select_cycle
 from rvselect.mechanics.records import Array, Finding, Notice, to_data
 from rvselect.mechanics.robot import (
@@ -68,12 +68,14 @@ class SizedAxis:
     loaded: LoadedAxis
     selection: Result
     findings: Sequence[Finding]
+    first_page: AnswerData
+    """The answer that lists the leading unit, which a request with an `offset` does not."""
 
     @property
     def unit(self) -> CandidateData | None:
         """The unit that the robot is taken to have: the recommended, the fixed, or one that is only incomplete."""
         is_fixed = bool(self.loaded.arm.own_fields(self.loaded.joint).get("model"))
-        return chosen_unit(self.selection.answer, is_fixed)
+        return chosen_unit(self.first_page, is_fixed)
 
     @property
     def masses_kg(self) -> list[float | None]:
@@ -148,7 +150,7 @@ def select_robot(arm: Arm, catalog: Catalog, progress: Progress) -> AxesResult:
     deflection, of_deflection = _deflection(sized, catalog, _report(progress, 0.8, 0.9, "Deflection at the tool"))
     said = [*arm.notices, *notices([*findings, *of_deflection])]
 
-    axes = []
+    axes: list[AxisResult] = []
     for joint, axis in sized.axes.items():
         progress(0.9 + 0.1 * len(axes) / len(sized.axes), f"Writing up {arm.name(joint)}"[:200])
         axes.append(_axis_result(axis, holding[joint], said, catalog))
@@ -268,7 +270,11 @@ def _select_each(
         findings = list(axis.findings(unbalanced_nm.get(axis.name)))
         findings += _log_findings(axis, [peaks[axis.name] for peaks in smoothed_otherwise])
         selection = _select(axis, [*notices(findings), *_repeated(arm.notices, axis.name)], catalog)
-        sized[axis.joint] = SizedAxis(axis, selection, findings)
+        first_page = selection.answer
+        if axis.fields.get("offset") and axis.joint not in arm.massless:
+            fields: RequestData = {**axis.fields, "offset": 0, "limit": 1}
+            first_page = select_cycle(fields, axis.cycle, catalog=catalog, **axis.inputs).answer
+        sized[axis.joint] = SizedAxis(axis, selection, findings, first_page)
     return sized
 
 
@@ -321,7 +327,7 @@ def _axis_result(axis: SizedAxis, holding: cases.Holding, of_robot: list[Notice]
     repeated = _repeated(of_robot, loaded.name)
     if len(findings) > len(axis.findings) or repeated != _repeated(arm.notices, loaded.name):
         selection = _select(loaded, [*notices(findings), *repeated], catalog)
-    leading = leading_candidate(selection.answer)
+    leading = leading_candidate(axis.first_page)
     figures: RobotAxisFigures = {
         "loads": loaded.figures,
         "pose": cases.hardest_pose(loaded, leading),

@@ -56,7 +56,7 @@ def _generic_cycle(cause: str, joints: Sequence[str] = ()) -> Sentence:
             "Give `robot.envelope.speed_deg_s`.",
         ),
         "too_large": ("it has too many joints for one request", "Submit it as a job of the kind 'robot'."),
-        "absurd_loads": ("its loads there are beyond any machine's", "Check the units of the URDF."),
+        "absurd_loads": ("its loads or times there are beyond any machine's", "Check the units of the URDF."),
     }[cause]
     return (
         f"The robot is not sized over its whole range, because {why}. This is a generic test cycle instead, in which "

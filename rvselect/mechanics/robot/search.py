@@ -197,7 +197,20 @@ class Search:
             known_count = MOST_KNOWN_POSES if done % PATIENCE == 0 else 0
             known = [found.best.states.position[:, rows][:, :known_count] for rows in by_case]
         assert found is not None
-        return [Peaks(found.best.sizes[rows].reshape(-1, 4), found.best.states[rows]) for rows in by_case]
+        best = found.best
+        if thoroughness.samples and len(self.robot.bodies) <= SMALL_ROBOT:
+            best = self._tidied(best, goal[::starts_each])
+        return [Peaks(best.sizes[rows].reshape(-1, 4), best.states[rows]) for rows in by_case]
+
+    def _tidied(self, peaks: Peaks, goal: Index) -> Peaks:
+        """Returns the same peaks with each joint that makes no difference at zero, so that a pose is easy to read."""
+        position = peaks.states.position
+        for joint, zero in enumerate(np.clip(0, self.lower, self.upper)):
+            trial = position.copy()
+            trial[joint] = zero
+            sizes, _ = self._sizes_and_slopes(replace(peaks.states, position=trial), goal)
+            position = np.where(np.isclose(sizes, peaks.sizes, rtol=1e-9, atol=1e-9), trial, position)
+        return Peaks(peaks.sizes, replace(peaks.states, position=position))
 
     def _promising(self, corners: Corners, known: Array, samples: int, starts: int) -> States:
         """Tries the known poses and random ones at every corner, and returns the best states for each load in turn.

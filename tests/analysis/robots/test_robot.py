@@ -128,6 +128,8 @@ def test_reducers_masses_are_added_from_the_tip(post):
     text = beam(HAND, joint("wrist", "tip", "hand"))
     lift, wrist = post(slow([20, 20], add_reducer_masses=True), text)["axes"]
     assert lift["duty"]["peak_torque_nm"] == pytest.approx((5 + 2.2 + wrist["candidates"][0]["mass_kg"]) * G, rel=1e-5)
+    paged = post(slow([20, 20], add_reducer_masses=True) | {"offset": 3}, text)["axes"][0]
+    assert (paged["duty"], paged["holding"]) == (lift["duty"], lift["holding"])
     assert "reducer_mass_unknown" in codes(post(slow([20, 0], add_reducer_masses=True), text))
 
 
