@@ -18,7 +18,7 @@ from rvselect.errors import InputError
 
 
 def resolve(data: Data, submission: Submission) -> Data:
-    """Returns the upload's name and the `trace` to read it with, if any. Only a file that is already stored is taken."""
+    """Returns the upload's name, and any `trace` to read it with. Only a file that is already stored is taken."""
     path = stored_path(submission.file)
     if path is None:
         raise InputError("The pages start this kind of job for an upload. It cannot be submitted.", "kind")

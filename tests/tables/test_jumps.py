@@ -99,6 +99,15 @@ def test_a_second_clock_is_left_out(strays, offset):
     assert table.speed_rpm.tolist() == np.delete(TIME, strays).tolist()
 
 
+def test_one_burst_of_a_second_clock_is_left_out():
+    assert read(stamped(range(100, 119), -47)).report["rows_skipped"] == 19
+
+
+def test_a_second_run_with_a_pause_is_no_second_clock():
+    time = np.concatenate([TIME, TIME[:100], 20 + TIME])
+    assert refusal(text_of({"time (s)": time, "speed (rpm)": time, "torque (Nm)": time})).field == "trace.run"
+
+
 def test_a_second_clock_that_holds_the_peak_is_a_danger():
     assert codes(read(stamped([10, 50], -47, torque=900))) == {"second_clock": "danger"}
 

@@ -18,20 +18,24 @@ _SHORTEST_RUN = 4
 def second_clock(time: Floats) -> tuple[NDArray[np.bool_], float] | None:
     """Returns which rows are stamped by the rarer of two clocks that take turns, and how far it is ahead in seconds.
 
-    Such a time leaps away and back again and again, by far more than its usual step.
+    Such a time leaps away by far more than its usual step, and then back to where the first clock has got to.
     """
-    if np.count_nonzero(time[1:] < time[:-1]) < 2:
+    if not (time[1:] < time[:-1]).any():
         return None
     timed = np.flatnonzero(~np.isnan(time))
     steps = np.diff(time[timed])
     offset = float(-steps[steps < 0].max())
     leaps = np.where(np.abs(steps) > offset / 2, np.sign(steps), 0)
     clocks = np.append(0, leaps.cumsum())
-    if np.ptp(clocks) != 1:
+    if np.ptp(clocks) != 1 or np.count_nonzero(leaps) < 2:
         return None
     is_ahead = clocks == clocks.max()
     is_rarer = is_ahead if np.count_nonzero(is_ahead) < len(clocks) / 2 else ~is_ahead
-    if not offset > 10 * usual_step(np.diff(time[timed[~is_rarer]])):
+    own_steps = np.diff(time[timed[~is_rarer]])
+    if not offset > 10 * usual_step(own_steps):
+        return None
+    # One visit may be a mistyped line, or a second run that has a pause.
+    if np.count_nonzero(leaps) == 2 and (np.count_nonzero(is_rarer) < 2 or np.abs(own_steps).max() > offset / 10):
         return None
     rows = np.zeros(len(time), bool)
     rows[timed[is_rarer]] = True

@@ -53,6 +53,8 @@ def implied_time_unit(column: FileColumn, plan: Plan) -> Unit | None:
 def layout_of_time(column: FileColumn, plan: Plan) -> str:
     """Returns the layout of a table whose only such column is called "time", which segment tables are too."""
     times = first_times(column, plan.recording.decimal)
+    if column.unit_is_defined and plan.recording.place == "message":
+        return "samples"
     if is_clock(times) or not times or min(times) >= 1e8 or (len(times) > 50 and times == sorted(times)):
         return "samples"
     if times[0] <= 0 or column.has_stamps:
