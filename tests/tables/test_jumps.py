@@ -5,7 +5,7 @@ import pytest
 
 from rvselect.tables import TraceMapping, inspect_duty
 from rvselect.tables.duty.jumps import false_positions, lost_sign
-from tests.tables.support import SI, as_file, codes, read, refusal, text_of
+from tests.tables.support import SI, as_file, codes, means, read, refusal, text_of
 
 TIME = np.arange(400) / 100
 TURNS = (30 + 50 * np.sin(TIME * 2.1)) / 360
@@ -97,6 +97,22 @@ def test_a_second_clock_is_left_out(strays, offset):
     table = read(stamped(strays, offset))
     assert (codes(table), table.report["rows_skipped"]) == ({"second_clock": "caution"}, len(strays))
     assert table.speed_rpm.tolist() == np.delete(TIME, strays).tolist()
+
+
+def test_a_second_clock_in_every_fourth_row_is_no_fourth_axis():
+    assert read(stamped(range(3, 400, 4), -47, torque=0), layout="samples").report["rows_skipped"] == 100
+
+
+@pytest.mark.parametrize("has_speed", [True, False])
+@pytest.mark.parametrize("empty", [[70], range(3, 399, 4)])
+def test_empty_messages_do_not_lower_one_axiss_loads(empty, has_speed):
+    signals = {"angle (rev)": TURNS, "torque (Nm)": 100 + 50 * np.cos(TIME)}
+    if has_speed:
+        signals["speed (rpm)"] = 60 * np.gradient(TURNS, TIME)
+    is_empty = np.isin(np.arange(400), empty)
+    table = read(text_of({"time (s)": TIME, **{name: np.where(is_empty, 0, one) for name, one in signals.items()}}))
+    assert means(table) == pytest.approx(means(read(text_of({"time (s)": TIME, **signals}))), rel=2e-3)
+    assert "false_positions_dropped" in codes(table)
 
 
 def test_one_burst_of_a_second_clock_is_left_out():

@@ -204,6 +204,15 @@ def test_false_zeros_are_named_and_left_out(robot, log, lines):
     assert (found(kept)["false_positions"]["level"], figures(kept, "shoulder")[2] > 190) == ("danger", True)
 
 
+def test_zero_poses_among_rows_that_name_their_joints(robot):
+    rows = [
+        f"{time},{name},{0 if index % 4 == 3 else angle}"
+        for index, (time, *angles) in enumerate(zip(TIME, *ANGLES, strict=True))
+        for name, angle in zip(JOINTS, angles, strict=True)
+    ]
+    assert_is_the_plain_motion(robot("\n".join(["time,joint,position", *rows, ""]), DEGREES))
+
+
 def test_a_position_that_is_reset_is_a_danger(robot):
     columns = positions(JOINTS)
     columns["elbow"] = columns["elbow"] - 40 * (TIME > 2)

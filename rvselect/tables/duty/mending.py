@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rvselect.mechanics.records import Level
 from rvselect.tables.duty.channels import Channel
@@ -46,7 +47,7 @@ def restore_signs(track: Track) -> None:
 def drop_second_clock(track: Track) -> None:
     """Leaves out the rows that a second clock has stamped, if the log has one."""
     time = track.numbers.get("time")
-    if time is None or any(len(numbers) != len(time) for numbers in track.numbers.values()):
+    if time is None or not _is_rectangular(track):
         return
     found = second_clock(time)
     if found is None:
@@ -57,9 +58,37 @@ def drop_second_clock(track: Track) -> None:
     level: Level = "danger" if hides_peak or strays.mean() > 1 / 3 else "caution"
     values = line_values(track, track.lines["time"][strays])
     track.note("second_clock", level, **values, ahead_s=ahead_s, hides_peak=hides_peak)
-    track.skipped += int(strays.sum())
-    track.numbers = {role: numbers[~strays] for role, numbers in track.numbers.items()}
-    track.lines = {role: lines[~strays] for role, lines in track.lines.items()}
+    _drop_rows(track, strays)
+
+
+def drop_empty_messages(track: Track) -> None:
+    """Leaves out rows with zero speed and torque, if the position beside them shows that the whole row is false."""
+    numbers = track.numbers
+    unit = track.plan.check.unit if track.plan.check else None
+    if unit is None or not numbers.keys() >= {"time", "check"} or not _is_rectangular(track):
+        return
+    is_empty = (numbers["check"] == 0) & (numbers["speed"] == 0) & (numbers["torque"] == 0)
+    if not is_empty.any():
+        return
+    filled = np.flatnonzero(~np.isnan(numbers["check"]) & ~np.isnan(numbers["time"]))
+    is_false = np.zeros(len(is_empty), bool)
+    is_false[filled[false_positions(numbers["time"][filled], numbers["check"][filled] * unit.size)]] = True
+    is_false &= is_empty
+    if is_false.any():
+        note_false_positions(track, [track.label("check")], track.lines["check"][is_false])
+        if drops_false_positions(track.mapping):
+            _drop_rows(track, is_false)
+
+
+def _is_rectangular(track: Track) -> bool:
+    """Returns whether all the track's columns have the same rows."""
+    return len({len(numbers) for numbers in track.numbers.values()}) == 1
+
+
+def _drop_rows(track: Track, dropped: NDArray[np.bool_]) -> None:
+    track.skipped += int(dropped.sum())
+    track.numbers = {role: numbers[~dropped] for role, numbers in track.numbers.items()}
+    track.lines = {role: lines[~dropped] for role, lines in track.lines.items()}
 
 
 def false_lines(position: Channel, per_turn: float = 1) -> Lines:

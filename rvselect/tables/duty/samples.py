@@ -68,6 +68,8 @@ class Samples:
     def duty(self) -> Series:
         """Returns the series of the chosen runs and window."""
         motion = "position" if self.from_position else self._speed_or_position()
+        if not self.from_position:
+            mending.drop_empty_messages(self.track)
         runs = [self._evenly_timed(run) for run in self.runs(motion, ["torque"])]
         if self.from_position:
             runs = [self._mended(run) for run in runs]

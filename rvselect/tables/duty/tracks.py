@@ -11,6 +11,7 @@ from rvselect.errors import InputError, Remedy
 from rvselect.mechanics.records import Finding, Level
 from rvselect.tables.cells import Floats, quoted
 from rvselect.tables.columns import FileColumn
+from rvselect.tables.duty.runs import second_clock
 from rvselect.tables.formats.protocol import Lines, Use, Values
 from rvselect.tables.mapping import TraceMapping, question
 from rvselect.tables.meaning.axes import MOST_AXES, is_switch
@@ -224,7 +225,7 @@ def _taking_turns(track: Track) -> list[Track]:
         raise InputError(f"The signals have different numbers of values: {counts}. Give each its own time.", "file")
     if count == 1:
         count = _period([numbers[role] for role in loads])
-        if count == 1 or mapping.declines("axis_column"):
+        if count == 1 or mapping.declines("axis_column") or _has_second_publisher(numbers, loads):
             return [track]
         if mapping.axis is None and mapping.torque is not None:
             track.note("rows_take_turns", "danger", count=count)
@@ -245,6 +246,17 @@ def _taking_turns(track: Track) -> list[Track]:
         )
         for first in range(count)
     ]
+
+
+def _has_second_publisher(numbers: dict[str, Floats], loads: list[str]) -> bool:
+    """Returns whether rows take turns only because some have another clock, or a position of exactly zero."""
+    if "time" in numbers and second_clock(numbers["time"]):
+        return True
+    position = numbers.get("position", numbers.get("check"))
+    if position is None or len(position) != len(numbers[loads[0]]):
+        return False
+    is_real = position != 0
+    return bool(is_real.any()) and _period([numbers[role][is_real] for role in loads]) == 1
 
 
 def _period(signals: list[Floats]) -> int:
