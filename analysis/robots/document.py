@@ -347,7 +347,8 @@ def _axis_section(result: StoredAxes, number: int, is_plotted: bool) -> Section:
         blocks.append(replace(table, print_rows=ALTERNATIVES))
     blocks += layout.origin_facts(axis)
     blocks += input_layout.own_input_blocks(result["request"].get("axes", {}).get(axis["name"], {}))
-    return Section(f"Axis {axis['name']}", blocks, axis_key(number), folded=True)
+    title = f"Axis {axis['name']}: {axis['recommended'] or 'no unit'}"
+    return Section(title, blocks, axis_key(number), folded=True)
 
 
 def _holding_facts(axis: StoredAxis) -> list[Block]:

@@ -251,7 +251,9 @@ def _select(inputs: _Inputs, options: Options) -> str:
     )
     if options["json"]:
         return _json(answer)
-    return text.render(_with_sections(axes_document(answer_with_flags(result.stored()), details=False, log_name=log_name), sections))
+    return text.render(
+        _with_sections(axes_document(answer_with_flags(result.stored()), details=False, log_name=log_name), sections)
+    )
 
 
 def _with_sections(document: Document, allowed: list[Section]) -> Document:

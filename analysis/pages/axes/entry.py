@@ -16,7 +16,7 @@ from rest_framework.exceptions import ValidationError
 from analysis.handover import LeftBehind
 from analysis.jobs import services
 from analysis.kinds.robot import unpacked
-from analysis.models import AxesDraft, AxisSet, Job, Profile, Project
+from analysis.models import NAME_LENGTH, AxesDraft, AxisSet, Job, Profile
 from analysis.pages import examples, forms
 from analysis.pages.axes.allowances import urdf_download
 from analysis.pages.axes.form import CARRIED, MOST_OWN, MOTIONS, MOVE_FIELDS, SOURCES, AxesForm, RobotForm
@@ -35,7 +35,6 @@ from analysis.robots.records import StoredAxes, UrdfDescription
 from analysis.robots.service import select_axes
 from analysis.robots.templates import TemplateSerializer
 from analysis.saved import drafts
-from analysis.selection import profiles
 from analysis.selection.service import current_catalog
 from rvselect.api.errors import field_errors
 from rvselect.api.throttles import limit_anonymous_selections
@@ -179,6 +178,7 @@ def _earlier_input(request: HttpRequest) -> tuple[Subject, Json] | None:
         log = unpacked(job.resolved["file"])
         is_robot = urdf is not None or "robot" in job.input
         subject = Subject(source_of(job.input) if is_robot else None, logged_axes=_axis_names(job.result))
+        subject.job_name = job.name
         subject.urdf = drafts.keep_upload(request, File(urdf), "robot.urdf") if urdf else None
         subject.log = drafts.keep_upload(request, File(log), "log") if log else None
         return subject, job.input
@@ -292,12 +292,13 @@ def _select(request: HttpRequest, subject: Subject, data: Json) -> str:
 
 
 def _submit_job(request: Any, subject: Subject, data: Json) -> str:
-    saved = subject.saved
-    project = Project.objects.editable(request.user).filter(pk=saved.project_id).first() if saved else None
+    """Starts a job, and returns its address. It is in no project, so that a trial reaches no customer unasked."""
+    earlier_name = subject.saved.name if subject.saved else subject.job_name
     with subject.files() as files:
-        unsaved_name = files.urdf.name if files.urdf else SOURCES[source_of(data)]
-        name = saved.name if saved else unsaved_name[: profiles.NAME_LENGTH]
-        job = services.submit(request.user, "robot", data, files.file, name, project, urdf=files.urdf)
+        name = earlier_name or (files.urdf.name if files.urdf else None) or SOURCES[source_of(data)]
+        job = services.submit(request.user, "robot", data, files.file, name[:NAME_LENGTH], urdf=files.urdf)
+    if earlier_name:
+        messages.warning(request, f"This job is new work, in no project. The saved “{earlier_name}” is unchanged.")
     return reverse("job", args=[job.pk])
 
 

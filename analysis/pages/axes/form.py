@@ -156,6 +156,10 @@ class RobotForm(AxesForm):
         serializer = self.serializer_without(["trace"])
         fields: Any = serializer.fields
         fields["rank_by"].default = "mass"
+        fields["min_frequency_hz"].help_text = "With each axis's largest load inertia."
+        fields[
+            "load_inertia_kgm2"
+        ].help_text = "The robot gives each axis its own. This counts only where it is larger."
         fields[self.table_name] = table_serializer(self.robot["joints"], bool(self.template))
         if not self.has_log:
             del fields["trace"]

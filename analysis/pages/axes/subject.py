@@ -11,7 +11,7 @@ from django.http import HttpRequest, QueryDict
 from analysis.models import AxisSet, Upload
 from analysis.pages.axes.form import MOVE_FIELDS, SOURCES, AxesForm, RobotForm
 from analysis.pages.axes.joints import Json
-from analysis.pages.forms import whole_number
+from analysis.pages.forms import typed_name, whole_number
 from analysis.robots.description import describe_urdf
 from analysis.robots.records import UrdfDescription
 from analysis.robots.serializers import MOST_AXES
@@ -34,6 +34,8 @@ class Subject:
     opened_as: str = ""
     """The snapshot of `saved` from when it was opened."""
     logged_axes: list[str] = field(default_factory=list)
+    job_name: str = ""
+    """Of the job whose input was opened."""
 
     @classmethod
     def sent_with(cls, request: HttpRequest, sent: QueryDict) -> "Subject":
@@ -47,6 +49,7 @@ class Subject:
             saved=saved.defer(*AxisSet.HEAVY_FIELDS).first(),
             opened_as=str(sent.get("opened-as", "")),
             logged_axes=sent.getlist("logged-axis")[:MOST_AXES],
+            job_name=typed_name(sent.get("job-name", "")),
         )
 
     @property

@@ -8,7 +8,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import load_workbook
 
-from analysis.models import AxesDraft, AxisSet, Job, Upload
+from analysis.models import AxesDraft, AxisSet, Job, Project, Upload
 from analysis.pages.axes.handovers import TO_ANOTHER_ROBOT
 from analysis.robots import service
 from rvselect.urdf.templates import TEMPLATES
@@ -299,6 +299,18 @@ def test_too_much_work_becomes_a_job_whose_input_opens_again(client, owner, monk
     job = Job.objects.get(kind="robot")
     assert address == f"/jobs/{job.pk}/"
     assert fields_of(client.get(f"/robot/?job={job.pk}"))["robot.payload.mass_kg"] == "35"
+
+
+@pytest.mark.usefixtures("messages")
+def test_an_edit_that_becomes_a_job_stays_out_of_the_project(client, owner, saved_arm, monkeypatch):
+    AxisSet.objects.update(project=Project.objects.create(owner=owner, name="Cell"))
+    monkeypatch.setattr(service, "AT_ONCE", 10)
+    monkeypatch.setattr("analysis.robots.size.AT_ONCE", 10)
+
+    send(client, client.get(f"/robot/?saved={saved_arm.pk}"))
+    send(client, client.get(f"/robot/?job={Job.objects.get().pk}"))
+
+    assert list(Job.objects.values_list("name", "project")) == [("Arm", None)] * 2
 
 
 def test_the_file_tab_goes_on_to_every_axis(client):
