@@ -16,7 +16,7 @@ from rest_framework.exceptions import ValidationError
 from analysis.handover import LeftBehind
 from analysis.jobs import services
 from analysis.kinds.robot import unpacked
-from analysis.models import NAME_LENGTH, AxesDraft, AxisSet, Job, Profile
+from analysis.models import NAME_LENGTH, AxesDraft, AxisSet, Job, Profile, Upload
 from analysis.pages import examples, forms
 from analysis.pages.axes.allowances import urdf_download
 from analysis.pages.axes.form import CARRIED, MOST_OWN, MOTIONS, MOVE_FIELDS, SOURCES, AxesForm, RobotForm
@@ -24,6 +24,7 @@ from analysis.pages.axes.handovers import carry_over, carry_to_new_log
 from analysis.pages.axes.joints import Json
 from analysis.pages.axes.subject import Subject, source_of
 from analysis.pages.form_inputs import Input
+from analysis.pages.log_reading import opening_progress, pending_opening
 from analysis.pages.selection.select import select_page
 from analysis.pages.selection.state import all_axes_request, posted_state
 from analysis.reports import html
@@ -50,30 +51,50 @@ def robot(request: HttpRequest) -> HttpResponse:
     limit_anonymous_selections(request)
     posted = request.POST
     subject = Subject.sent_with(request, posted)
+    if "poll" in posted:
+        return opening_progress(request, subject.log)
     last_log = subject.log
     log = one_file(request.FILES.getlist("file"))
     if log:
         subject.log = drafts.keep_upload(request, log, log.name)
     form = subject.posted_form(posted)
     try:
-        if log and last_log and subject.log:
-            forms.report_left_behind(request, carry_to_new_log(form, last_log, subject.log))
         _check_uploads(request, subject)
-        if isinstance(form, RobotForm):
-            if log:
-                form.motion = "log"
-            if "urdf" in request.FILES or posted.get("source", form.source) != form.source:
-                return _page(request, *_with_another_robot(request, subject, form))
-            if "download-urdf" in posted and form.template:
-                return _template_download(form)
-        if log or posted.keys() & {"look", "drop-own"}:
-            return _page(request, subject, form, focus="log" if log else _added_axis(request, form))
-        if "sign-in" in posted:
-            return forms.store_form_and_sign_in(request)
-        address = _run(request, subject, form)
+        if log:
+            _take_new_log(request, form, last_log, subject.log)
+        return _next_step(request, subject, form)
     except (InputError, ValidationError) as error:
         form.add_errors(error)
         return _page(request, subject, form)
+
+
+def _take_new_log(request: HttpRequest, form: AxesForm, last: Upload | None, new: Upload | None) -> None:
+    """Makes an uploaded log the form's motion, with those choices for the last log that still hold."""
+    if isinstance(form, RobotForm):
+        form.motion = "log"
+    if last and new:
+        forms.report_left_behind(request, carry_to_new_log(form, last, new))
+
+
+def _next_step(request: HttpRequest, subject: Subject, form: AxesForm) -> HttpResponse:
+    """Does what the posted form asks for. Unless a file or a button changes the form, that is to select."""
+    posted = request.POST
+    if isinstance(form, RobotForm):
+        if "urdf" in request.FILES or posted.get("source", form.source) != form.source:
+            return _page(request, *_with_another_robot(request, subject, form))
+        if "download-urdf" in posted and form.template:
+            return _template_download(form)
+    if "file" in request.FILES:
+        return _page(request, subject, form, focus="log")
+    if "look" in posted or "drop-own" in posted:
+        return _page(request, subject, form, focus=_added_axis(request, form))
+    if "sign-in" in posted:
+        return forms.store_form_and_sign_in(request)
+    uses_log = not isinstance(form, RobotForm) or form.motion == "log"
+    reading = pending_opening(request, subject.log) if uses_log else None
+    if reading and reading.status == Job.Status.RUNNING:
+        return _page(request, subject, form, focus="log")
+    address = _run(request, subject, form)
     if address is None:
         return forms.store_form_and_sign_in(request)
     forms.report_left_behind(request, form.unused_conditions)
@@ -338,6 +359,7 @@ def _page(request: HttpRequest, subject: Subject, form: AxesForm, focus: str = "
     context: Json = {
         "subject": subject,
         "form": form,
+        "reading": pending_opening(request, subject.log),
         "focus": "" if form.errors else focus,
         "own": form.group("axes").fields,
         "others": [name for name in subject.axes if name not in form.own and has_room],
