@@ -28,9 +28,13 @@ class Position:
     """The first unit of `parts` at one crank angle. The unknowns are x, y and a0·θ of each disc, then a0·α."""
 
     def __init__(self, model, parts, torque_nm, angle_deg):
-        g, beta = model.geometry, np.radians(angle_deg)
-        e, a0, rp = g.eccentricity_mm, g.a0, g.pin_circle_radius_mm
-        self.a0, self.kb = a0, model.bearing_stiffness_n_per_mm
+        g = model.geometry
+        beta = np.radians(angle_deg)
+        e = g.eccentricity_mm
+        a0 = g.a0
+        rp = g.pin_circle_radius_mm
+        self.a0 = a0
+        self.kb = model.bearing_stiffness_n_per_mm
         self.kp = model.pin_stiffness_n_per_mm / self.kb
         self.load = 1e6 * torque_nm / a0 / self.kb
         self.clearance = 1000 * np.tile(parts.bearing_clearance_mm[0] + parts.carrier_clearance_mm[0], 2)
@@ -48,10 +52,13 @@ class Position:
             parts.sun_runout_mm[0] / 2 * np.sin(g.z2 / g.z1 * beta + places + np.radians(parts.sun_runout_angle_deg[0]))
         )
         ahead = parts.crank_phase_arcmin[0] * ARCMIN + (planets + sun) / (g.module_mm * g.z2 / 2 * np.cos(np.pi / 9))
-        pin_rows, bearing_rows = np.zeros((2, g.z5, 7)), np.zeros((2, g.cranks, 2, 7))
-        gaps, misfits = [], []
+        pin_rows = np.zeros((2, g.z5, 7))
+        bearing_rows = np.zeros((2, g.cranks, 2, 7))
+        gaps = []
+        misfits = []
         for disc, eccentric in enumerate([beta, beta + np.pi]):
-            centre, own = e * direction(eccentric), 3 * disc
+            centre = e * direction(eccentric)
+            own = 3 * disc
             normal = pins - g.z5 * centre
             normal /= np.linalg.norm(normal, axis=1, keepdims=True)
             pin_rows[disc, :, own : own + 2] = normal
@@ -68,8 +75,10 @@ class Position:
             moved = parts.hole_radial_mm[0, disc, :, None] * direction(places)
             moved += parts.hole_tangential_mm[0, disc, :, None] * turned(direction(places))
             misfits.append(centre + holes + moved - bores - throws * direction(eccentric + ahead))
-        self.pin_rows, self.gap = pin_rows.reshape(-1, 7), 1000 * np.concatenate(gaps)
-        self.bearing_rows, self.misfit = bearing_rows.reshape(-1, 7), 1000 * np.concatenate(misfits)
+        self.pin_rows = pin_rows.reshape(-1, 7)
+        self.gap = 1000 * np.concatenate(gaps)
+        self.bearing_rows = bearing_rows.reshape(-1, 7)
+        self.misfit = 1000 * np.concatenate(misfits)
 
     def contacts(self, x):
         offset = self.misfit + (self.bearing_rows @ x).reshape(-1, 2)
@@ -112,7 +121,8 @@ class Preloaded(Position):
 
 
 def transmission_error(model, parts, angles_deg):
-    lags, x = [], None
+    lags = []
+    x = None
     for angle in angles_deg:
         position = Position(model, parts, model.torque_nm, angle)
         x = position.solve(x, tolerance=1e-5)

@@ -44,8 +44,10 @@ def test_a_perfect_unit_is_a_linear_spring_of_about_360_nm_per_arcmin():
 
 @pytest.mark.parametrize(("cranks", "z5"), [(2, 40), (3, 40), (2, 31), (3, 12)])
 def test_the_solver_agrees_with_a_second_model_minimised_by_scipy(cranks, z5):
-    model, parts = model_with(cranks=cranks, z5=z5), random_parts(cranks, 3, seed=z5)
-    torques, angles = [412, 12.36, -12.36, 0], [0, 37, 145, 290]
+    model = model_with(cranks=cranks, z5=z5)
+    parts = random_parts(cranks, 3, seed=z5)
+    torques = [412, 12.36, -12.36, 0]
+    angles = [0, 37, 145, 290]
     turn = solve(model, parts, torques, angles, pins=True)
     for index in np.ndindex(turn.lag_arcmin.shape):
         unit, torque, angle = index
@@ -70,7 +72,8 @@ def test_pin_forces_balance_the_torque(cranks):
 def test_on_rigid_bearings_pin_forces_follow_the_textbook_sine_law():
     rigid = replace(MODEL, bearing_stiffness_n_per_mm=1e11)
     pins = loaded_behaviour(rigid, Parts.of(2), LIMITS, TURN).pins
-    phi, disc_torque = np.radians(pins.pin_angle_deg), 412 / 2 * 39 / 40
+    phi = np.radians(pins.pin_angle_deg)
+    disc_torque = 412 / 2 * 39 / 40
     most = 4000 * disc_torque / (0.8125 * 39 * 64)
     law = most * np.maximum(np.sin(phi), 0) / np.sqrt(1 + 0.8125**2 - 2 * 0.8125 * np.cos(phi))
     assert pins.force_n == pytest.approx(law, abs=0.002 * most)
@@ -126,7 +129,8 @@ def test_preload_in_series_with_play_is_refused():
 
 
 def test_a_third_crank_makes_the_unit_stiffer_and_lowers_the_bearing_force():
-    two, three = behaviour(2, **PLAY), behaviour(3, **PLAY)
+    two = behaviour(2, **PLAY)
+    three = behaviour(3, **PLAY)
     assert three.torsional_rigidity_nm_per_arcmin > 1.2 * two.torsional_rigidity_nm_per_arcmin
     assert three.max_bearing_force_n == pytest.approx(two.max_bearing_force_n * 2 / 3, rel=0.15)
 

@@ -44,7 +44,8 @@ def passes(stock, disc, carrier):
 def test_pairing_equals_brute_force(discs, carriers, cranks, seed):
     stock = stock_of(discs, carriers, cranks, seed)
     table = np.array([[passes(stock, disc, carrier) for carrier in range(carriers)] for disc in range(discs)])
-    wide, units = table if discs <= carriers else table.T, min(discs, carriers)
+    wide = table if discs <= carriers else table.T
+    units = min(discs, carriers)
     counts = [wide[range(units), order].sum() for order in permutations(range(6), units)]
     assert min(counts) < max(counts)
 
@@ -92,14 +93,16 @@ def test_the_size_of_the_chunks_changes_nothing(monkeypatch):
 
 
 def test_parts_that_measure_the_same_are_solved_once_and_each_used():
-    holes, bores = np.array([[0.01], [-0.01], [0.01]]), np.array([[-0.01], [0.01], [0.01]])
+    holes = np.array([[0.01], [-0.01], [0.01]])
+    bores = np.array([[-0.01], [0.01], [0.01]])
     found = best_pairing(Stock(MODEL, Parts.of(2), {"hole_spacing_mm": holes}, {"bore_spacing_mm": bores}, LIMITS))
     assert (found.passed, found.solves, found.disc_partners.tolist()) == (3, 2 * 2 * 4 * 36 + 2 * 4 * 360, [2, 1, 2])
 
 
 def test_a_pair_that_did_not_converge_is_counted_and_never_passes(monkeypatch):
     break_solves(monkeypatch, wide_clearance)
-    discs, carriers = {"bearing_clearance_mm": np.array([[0.001], [0.0025]])}, {"bore_spacing_mm": np.zeros((2, 1))}
+    discs = {"bearing_clearance_mm": np.array([[0.001], [0.0025]])}
+    carriers = {"bore_spacing_mm": np.zeros((2, 1))}
     found = best_pairing(Stock(MODEL, Parts.of(2), discs, carriers, LIMITS, angles=12))
     assert [pair.verdict for pair in found.pairs] == ["pass", "incomplete"]
     assert (found.units, found.passed, found.unconverged_solves) == (2, 1, 12)

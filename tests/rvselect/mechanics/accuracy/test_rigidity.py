@@ -53,7 +53,8 @@ def test_lost_motion_is_judged_with_the_added_twist():
 def test_a_cranks_bending_and_supports_agree_with_virtual_work_along_the_beam():
     model = replace(model_with(cranks=3), crank_diameter_mm=15, crank_span_mm=40, support_stiffness_n_per_mm=3e5)
     x = (np.arange(40_000) + 0.5) / 1000
-    near, far = 20 - 1.1 * 8.8 / 2, 20 + 1.1 * 8.8 / 2
+    near = 20 - 1.1 * 8.8 / 2
+    far = 20 + 1.1 * 8.8 / 2
     beam = supports = 0
     # For 1 N·mm of torque, the force of each disc on each crank: the fixed pair, then the turning couple.
     for first, second in [(1 / (6 * 36), 1 / (6 * 36)), (1 / (6 * 52), -1 / (6 * 52))]:

@@ -67,7 +67,8 @@ def test_an_odd_number_of_waves_round_the_ring_cancels():
 
 def test_the_pins_ripple_does_not_pose_as_a_low_order():
     # With 35 lobes the ripple has 70 waves in a crank turn, which 72 angles would show as 2: the order 2·z5.
-    model, parts = model_with(z5=36), Parts.of(2, equidistant_mm=0.03)
+    model = model_with(z5=36)
+    parts = Parts.of(2, equidistant_mm=0.03)
     lag = 60 * solve(model, parts, 412, crank_angles(1009)).lag_arcmin.ravel()
     found = {one.order: one.amplitude_arcsec for one in orders.spectrum(model, parts).orders}
     assert found[72] == pytest.approx(2 * abs(np.fft.rfft(lag)[2]) / 1009, abs=0.002)
@@ -76,7 +77,8 @@ def test_the_pins_ripple_does_not_pose_as_a_low_order():
 @pytest.mark.parametrize("geometry", [{}, {"cranks": 3, "z5": 31, "z1": 11}, {"z5": 12, "z1": 7, "z2": 30}])
 def test_every_error_agrees_with_a_second_model_anywhere_in_the_output_turn(geometry):
     model = model_with(**geometry)
-    parts, torques = ordinary_units(model, 2), [412, -12.36, 0]
+    parts = ordinary_units(model, 2)
+    torques = [412, -12.36, 0]
     where = Positions(np.array([37.0, 215]), np.array([[0, 5], [3, 11]]))
     turn = solve(model, parts, torques, where)
     for index in np.ndindex(turn.lag_arcmin.shape):

@@ -135,24 +135,28 @@ def test_a_band_with_no_room_to_move_gets_no_recommendation():
     assert study({"hole_spacing_mm": Band(-0.65, 0.65, max_shift=1)}).recommendation is None
 
 
-@pytest.fixture
-def short_search(monkeypatch):
-    monkeypatch.setattr(centring, "ROUNDS", 3)
-
-
-@pytest.mark.usefixtures("short_search")
-def test_the_order_in_which_chunks_run_changes_nothing(monkeypatch):
-    monkeypatch.setattr(batches, "EFFORT_PER_CHUNK", 5000)
-    monkeypatch.setattr(batches, "TAPER", 1)
+@pytest.fixture(scope="module")
+def in_small_chunks():
+    """The study with a short search, run in small chunks: once in order, and once backwards."""
 
     def backwards(chunks, start, end, message):
         return [tolerance.run_chunk(STUDY, chunk) for chunk in chunks[::-1]][::-1]
 
-    assert to_data(tolerance_study(STUDY, backwards)) == to_data(tolerance_study(STUDY))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(centring, "ROUNDS", 3)
+        patch.setattr(batches, "EFFORT_PER_CHUNK", 2500)
+        patch.setattr(batches, "TAPER", 1)
+        return tolerance_study(STUDY), tolerance_study(STUDY, backwards)
 
 
-@pytest.mark.usefixtures("short_search")
-def test_the_size_of_the_chunks_changes_nothing_and_the_seed_does(monkeypatch):
+def test_the_order_in_which_chunks_run_changes_nothing(in_small_chunks):
+    in_order, backwards = in_small_chunks
+    assert to_data(backwards) == to_data(in_order)
+
+
+def test_the_size_of_the_chunks_changes_nothing_and_the_seed_does(monkeypatch, in_small_chunks):
+    monkeypatch.setattr(centring, "ROUNDS", 3)
+
     def figures(found):
         advice = found.recommendation
         spread = found.outcome.distributions["lost_motion_arcmin"]
@@ -160,13 +164,12 @@ def test_the_size_of_the_chunks_changes_nothing_and_the_seed_does(monkeypatch):
 
     whole = figures(tolerance_study(STUDY))
     assert figures(tolerance_study(replace(STUDY, seed=2))) != pytest.approx(whole, abs=1e-3)
-    monkeypatch.setattr(batches, "EFFORT_PER_CHUNK", 2500)
-    monkeypatch.setattr(batches, "TAPER", 1)
-    assert figures(tolerance_study(STUDY)) == pytest.approx(whole, abs=1e-6)
+    assert figures(in_small_chunks[0]) == pytest.approx(whole, abs=1e-6)
 
 
 def test_units_that_did_not_converge_stay_in_the_count_and_out_of_the_figures(monkeypatch):
-    name, band = "bearing_clearance_mm", Band(-0.001, 0.001, "uniform")
+    name = "bearing_clearance_mm"
+    band = Band(-0.001, 0.001, "uniform")
     units = draw(TIGHT, {name: band}, {name: random_shares(1, tolerance.MAIN, name, 0, 30)})
     sound = units.bearing_clearance_mm[:, 0] <= 0.0024
     quality = assess(MODEL, units, crank_angles(12))
@@ -183,7 +186,8 @@ def test_units_that_did_not_converge_stay_in_the_count_and_out_of_the_figures(mo
 
 
 def test_three_cranks_with_no_scatter_give_the_one_unit():
-    model, nominal = model_with(cranks=3), Parts.of(3, **PLAY)
+    model = model_with(cranks=3)
+    nominal = Parts.of(3, **PLAY)
     found = study({"crank_eccentricity_mm": Band(-0.002, -0.002)}, model=model, nominal=nominal, samples=20)
     unit = assess(model, nominal.plus({"crank_eccentricity_mm": -0.002}), crank_angles(12))
     spread = found.outcome.distributions["lost_motion_arcmin"]

@@ -15,7 +15,8 @@ LOOSE = replace(LIMITS, lost_motion_arcmin=100, transmission_error_arcmin=100, p
 @pytest.mark.parametrize("name", ["transmission_error_arcmin", "preload_n", "pin_interference_mm"])
 def test_a_limit_between_the_coarse_and_the_fine_figure_fails_the_unit(name):
     model = model_with(z5=16, eccentricity_mm=3)
-    parts, few = ordinary_units(model, 1).plus({"equidistant_mm": -0.004}), Positions.scattered(16, 1)
+    parts = ordinary_units(model, 1).plus({"equidistant_mm": -0.004})
+    few = Positions.scattered(16, 1)
     coarse, fine = (getattr(assess(model, parts, where), name).item() for where in (few, Positions.scattered(16, 36)))
     assert coarse < fine
     limits = replace(LOOSE, **{name: 0.8 * coarse + 0.2 * fine})
@@ -23,7 +24,8 @@ def test_a_limit_between_the_coarse_and_the_fine_figure_fails_the_unit(name):
 
 
 def test_a_turn_in_step_with_the_lobes_cannot_hide_their_ripple():
-    model, nominal = model_with(z5=13), Parts.of(2, equidistant_mm=0.05)
+    model = model_with(z5=13)
+    nominal = Parts.of(2, equidistant_mm=0.05)
     coarse, fine = (assess(model, nominal, crank_angles(count)).transmission_error_arcmin.item() for count in (12, 359))
     limits = replace(LOOSE, transmission_error_arcmin=0.9 * fine)
     assert coarse < 0.4 * fine

@@ -21,11 +21,14 @@ def counts(matching):
 
 def plain_loop(modules):
     for m, z1, z2, z5 in itertools.product(modules, range(17, 41), range(161), range(26, 61, 2)):
-        u, k = z2 / z1, z5 / (z5 - 1)
+        u = z2 / z1
+        k = z5 / (z5 - 1)
         if 1.5 <= u <= 4 and abs((1 + u * z5) / 111 - 1) <= 0.03:
             eta = 0.97 * (k - 1) * (k - 0.998 + u * k * 0.992) / ((k - 0.998) * (k - 1 + u * k))
-            size, a0 = (1000 * 9550 * 2.26 * eta / 15) ** (1 / 3), m * (z1 + z2) / 2
-            least, most = max(a0 / 0.6, 0.85 * size), min(a0 / 0.5, 1.3 * size)
+            size = (1000 * 9550 * 2.26 * eta / 15) ** (1 / 3)
+            a0 = m * (z1 + z2) / 2
+            least = max(a0 / 0.6, 0.85 * size)
+            most = min(a0 / 0.5, 1.3 * size)
             if least <= most:
                 yield (z1, z2, z5, m), pytest.approx((least, most))
 

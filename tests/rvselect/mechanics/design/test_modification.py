@@ -46,7 +46,8 @@ def test_the_reference_modifications(clearance, backlash, modification, pins, fo
 
 def test_the_reference_peak_spring_limits_and_openings():
     design = rate()
-    disc, cut = design.cycloid, design.openings
+    disc = design.cycloid
+    cut = design.openings
     assert (disc.peak_contact_stress_mpa, disc.pin_stiffness_n_per_mm) == pytest.approx((2233, 195_050), rel=5e-4)
     assert (round(disc.permissible_contact_stress_mpa), round(disc.permissible_peak_contact_stress_mpa)) == (1304, 2182)
     sizes = cut.hole_radius_mm, cut.bore_radius_mm, cut.window_radius_mm, cut.window_half_angle_deg
@@ -66,7 +67,8 @@ def test_the_reference_peak_spring_limits_and_openings():
     ],
 )
 def test_the_three_cases(index, stress, hole, rating, life, safeties):
-    design, crowned = case(index), case(index, gears=GearSpec(helix_modification="crowned"))
+    design = case(index)
+    crowned = case(index, gears=GearSpec(helix_modification="crowned"))
     bearing = design.crank_bearing
     ours = design.cycloid.contact_stress_mpa, bearing.hole_radius_mm, bearing.dynamic_rating_n, bearing.life_h
     assert ours == pytest.approx((stress, hole, rating, life), rel=5e-4)
@@ -95,7 +97,10 @@ def test_helix_modification():
 
 def pin_by_pin(g, torque, disc):
     """The highest force and stress and the mean loaded pins of real pins, over the instants of one pitch."""
-    rp, r, width, k1 = g.pin_circle_radius_mm, g.pin_radius_mm, g.disc_width_mm, g.k1
+    rp = g.pin_circle_radius_mm
+    r = g.pin_radius_mm
+    width = g.disc_width_mm
+    k1 = g.k1
     rated = 4000 * 0.55 * 412 / (k1 * g.z4 * rp)
     spring = rated / (1.4 * 3.84e-5 * rated**0.9 / width**0.8)
     phi = (np.arange(g.z5) + np.linspace(0, 1, 24, endpoint=False)[:, None]) * math.tau / g.z5
@@ -116,7 +121,8 @@ def pin_by_pin(g, torque, disc):
 @pytest.mark.parametrize("seed", range(12))
 def test_other_discs_agree_with_a_solution_pin_by_pin(seed):
     rng = np.random.default_rng(seed)
-    z5, rp = int(rng.integers(36, 61)), rng.uniform(60, 75)
+    z5 = int(rng.integers(36, 61))
+    rp = rng.uniform(60, 75)
     sizes = {"eccentricity_mm": rng.uniform(0.6, 0.85) * rp / z5, "disc_width_mm": rng.uniform(7, 14)}
     g = rv40(z5=z5, pin_circle_radius_mm=rp, pin_radius_mm=rp * math.sin(math.pi / z5) / rng.uniform(1.5, 2), **sizes)
     backlash = rng.uniform(0.1, 1.6)

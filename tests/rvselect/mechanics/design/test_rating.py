@@ -13,7 +13,8 @@ KISSSOFT = STRENGTH["kisssoft_spur_pair"]["expected"]
 
 def quantities(pair, rating):
     """Under the reference file's names."""
-    gears, shapes = rating.gears, (pair.sun, pair.planet)
+    gears = rating.gears
+    shapes = (pair.sun, pair.planet)
     own = ["Y_F", "Y_S", "Y_Fa", "Y_Sa", "Z_L", "Z_v", "Z_R", "Z_NT", "Y_deltarelT", "Y_RrelT", "Y_X", "Y_NT"]
     shared = {"Z_H": "ZH", "Z_E": "ZE", "Z_eps": "Zepsilon", "Z_B": "ZB", "Z_D": "ZD", "Y_eps": "Yepsilon"}
     return {
@@ -134,7 +135,8 @@ def test_a_reversing_load_takes_three_tenths_off_the_root_limit():
 @pytest.mark.parametrize("name", FACTORS)
 def test_every_factor_can_be_overridden_and_changes_a_stress_or_a_limit(name):
     method = "tip" if name in ("YFa", "YSa", "Yepsilon") else "B"
-    usual, given = rate(root_method=method), rate(root_method=method, factors={name: 3.21})
+    usual = rate(root_method=method)
+    given = rate(root_method=method, factors={name: 3.21})
     assert {**given.factors, **given.gears[1].factors}[name] == 3.21
     assert [dataclasses.astuple(gear)[3:] for gear in given.gears] != [
         dataclasses.astuple(gear)[3:] for gear in usual.gears
@@ -148,7 +150,10 @@ def test_a_life_factor_given_for_fatigue_does_not_reach_the_static_limit():
 
 def test_an_array_of_pairs_is_rated_like_each_alone():
     rng = np.random.default_rng(1)
-    z1, z2, module, width = rng.integers(17, 41, 30), rng.integers(30, 120, 30), rng.uniform(1, 4, 30), 15
+    z1 = rng.integers(17, 41, 30)
+    z2 = rng.integers(30, 120, 30)
+    module = rng.uniform(1, 4, 30)
+    width = 15
     speed = 10 ** rng.uniform(1, 5, 30)
     together = rate_pair(spur_pair(z1, z2, module), width, 20, speed, 3000, GearSpec(), 3)
     for i in range(30):

@@ -29,7 +29,8 @@ def volume(g):
 def plain_loop(teeth, conditions, counts):
     """The least volume among all geometries on the grid that the strength checks pass, and its number of cranks."""
     z1, z2, z5, m = (teeth[name] for name in ("z1", "z2", "z5", "module_mm"))
-    a0, size = m * (z1 + z2) / 2, (1000 * conditions.output_torque_nm) ** (1 / 3)
+    a0 = m * (z1 + z2) / 2
+    size = (1000 * conditions.output_torque_nm) ** (1 / 3)
     candidates = []
     for rp in multiples(6, max(a0 / 0.6, 0.85 * size), min(a0 / 0.5, 1.3 * size)):
         half_pitch = rp * math.sin(math.pi / z5)
@@ -108,7 +109,7 @@ def test_every_sets_design_lies_on_the_shop_grid_and_passes_with_the_same_figure
         narrower = replace(g, disc_width_mm=g.disc_width_mm - 0.1)
         if narrower.disc_width_mm >= 0.1 * g.pin_circle_radius_mm:
             assert next(evaluate_many([narrower], conditions)).verdict == "fail"
-        assert not [text for text in result.warnings if "proportions" in text]
+        assert "unusual_proportions" not in {finding.code for finding in result.findings}
         assert result.volume_cm3 == pytest.approx(sizes.volume_cm3[index])
         assert result.crank_bearing.life_h == pytest.approx(sizes.crank_bearing_life_h[index])
 

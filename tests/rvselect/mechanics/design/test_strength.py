@@ -8,6 +8,10 @@ from rvselect.mechanics.design import Conditions, GearSpec, Geometry, Limits, as
 from tests.rvselect.mechanics.design.reference import STRENGTH, rv40
 
 
+def findings_of(result):
+    return {finding.code: finding.values for finding in result.findings}
+
+
 def proof(geometry=None, **conditions):
     load = {"output_torque_nm": 412, "output_speed_rpm": 15}
     return assess(geometry or rv40(disc_width_mm=10.5), Conditions(**load | conditions))
@@ -35,8 +39,10 @@ def cycloid_case(given):
 
 @pytest.mark.parametrize("case", STRENGTH["cycloid_stages"]["cases"])
 def test_the_cycloid_reference_cases(case):
-    result, expected = cycloid_case(case["inputs"]), case["expected"]
-    disc, bearing = result.cycloid, result.crank_bearing
+    result = cycloid_case(case["inputs"])
+    expected = case["expected"]
+    disc = result.cycloid
+    bearing = result.crank_bearing
     ours = disc.k1, disc.k2, disc.undercut_radius_mm, disc.max_pin_force_n, disc.contact_stress_mpa, bearing.ky
     assert ours == pytest.approx(
         [expected[name] for name in ("K1", "K2", "rho0_min", "F_max", "sigma_H", "Ky")], rel=1e-4
@@ -61,15 +67,18 @@ def test_the_reference_crank_bearing_has_17_7_kn_and_3201_hours():
 def test_a_given_bearing_rating_replaces_the_estimate_and_its_warning():
     given = proof(crank_bearing_rating_n=15_000)
     assert given.crank_bearing.life_h == pytest.approx((15_000 / 4261.32) ** (10 / 3) * 1e6 / (60 * 600), rel=1e-4)
-    assert (given.verdict, "estimate" in " ".join(given.warnings)) == ("pass", False)
-    assert "last only 1843 h" in " ".join(given.warnings)
-    assert "estimate" in " ".join(proof().warnings)
+    assert given.verdict == "pass"
+    assert "crank_bearing_estimated" not in findings_of(given)
+    assert findings_of(given)["crank_bearing_life_short"]["life_h"] == pytest.approx(1843, abs=0.5)
+    assert "crank_bearing_estimated" in findings_of(proof())
 
 
 def test_the_worst_pin_and_the_undercut_radius_equal_a_scan_over_all_angles():
-    rng, phi = np.random.default_rng(2), np.linspace(0, math.pi, 50_001)
+    rng = np.random.default_rng(2)
+    phi = np.linspace(0, math.pi, 50_001)
     for _ in range(100):
-        z5, k1 = rng.integers(6, 120), rng.uniform(0.1, 0.97)
+        z5 = rng.integers(6, 120)
+        k1 = rng.uniform(0.1, 0.97)
         s = 1 + k1**2 - 2 * k1 * np.cos(phi)
         rho = 100 * s**1.5 / (k1 * (z5 + 1) * np.cos(phi) - 1 - z5 * k1**2)
         undercut = -rho[rho < 0].max()
@@ -156,17 +165,24 @@ def test_more_torque_never_lowers_a_utilisation():
 
 
 @pytest.mark.parametrize(
-    ("geometry", "conditions", "text"),
+    ("geometry", "conditions", "code"),
     [
-        ({"z2": 35}, {}, "own timing"),
-        ({"eccentricity_mm": 1.5}, {}, "K1 is 0.938"),
-        ({}, {"peak_speed_rpm": 1000}, "resonance"),
-        ({}, {"peak_torque_nm": 2000}, "static rating"),
+        ({"z2": 35}, {}, "crank_timing"),
+        ({"eccentricity_mm": 1.5}, {}, "unusual_proportions"),
+        ({}, {"peak_speed_rpm": 1000}, "gear_resonance"),
+        ({}, {"peak_torque_nm": 2000}, "crank_bearing_static"),
     ],
 )
-def test_warnings(geometry, conditions, text):
-    assert text in " ".join(proof(rv40(**geometry), **conditions).warnings)
-    assert text not in " ".join(proof().warnings)
+def test_findings(geometry, conditions, code):
+    found = proof(rv40(**geometry), **conditions)
+    assert code in findings_of(found)
+    assert found.warnings == tuple(finding.message for finding in found.findings)
+    assert code not in findings_of(proof())
+
+
+def test_an_unusual_proportion_is_given_with_its_usual_range():
+    outside = findings_of(proof(rv40(eccentricity_mm=1.5)))["unusual_proportions"]["outside"]
+    assert outside == {"K1": pytest.approx([1.5 * 40 / 64, 0.65, 0.9])}
 
 
 @pytest.mark.parametrize(
