@@ -1,6 +1,7 @@
 """A stored log is parsed once, by a job if it is large, and what is kept of it comes and goes with the upload."""
 
 import io
+import re
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,9 +11,10 @@ import numpy as np
 import pytest
 from django.core.files import File
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from analysis.jobs.runner import Runner
-from analysis.models import Job, Profile, Selection
+from analysis.models import Job, Profile, Selection, Upload
 from analysis.models.files import open_stored, storing
 from analysis.pages.log_reading import pending_reading
 from analysis.selection.log_files import open_with_progress, opened_log
@@ -20,6 +22,7 @@ from analysis.selection.logs import read_axes, read_log
 from rvselect.tables.formats.cache import Cache
 from tests.analysis.pages.selection.conftest import member  # noqa: F401
 from tests.support.jobs import messages  # noqa: F401
+from tests.support.pages import form_values
 from tests.tables.support import MOVE, SI, field
 
 BAG = field("joint-states.mcap")
@@ -129,6 +132,18 @@ def test_the_pages_parse_a_large_bag_once_from_upload_to_headroom(member, settin
     selection = Selection.objects.get()
     assert page.open(f"/selections/{selection.pk}/headroom/?model={selection.recommended}").status == 200
     assert selection.answer["duty"]["mean_torque_nm"] == pytest.approx(MOVE[0], abs=0.01)
+    assert (parses, Job.objects.count()) == (["bag"], 0)
+
+
+def test_the_robots_page_has_a_large_bag_opened_by_a_job(member, settings, messages, parses):  # noqa: F811
+    settings.LOG_JOB_MB = 0
+    page = member.open(reverse("robot"))
+    form = dict(form_values(re.search(r'<form id="axes-form".*?</form>', page.html, re.DOTALL)[0]).lists())
+    assert "<progress" in page.post(page.url, form | {"file": SimpleUploadedFile("arm.mcap", BAG)}).html
+    poll = {"file-key": Upload.objects.get().pk, "poll": "1"}
+    assert ("<progress" in page.post(page.url, poll).html, parses) == (True, [])
+    Runner("worker").run(Job.objects.get().pk)
+    assert "<progress" not in page.post(page.url, poll).html
     assert (parses, Job.objects.count()) == (["bag"], 0)
 
 
