@@ -54,7 +54,6 @@ class Behaviour:
     The arrays run over `crank_angle_deg`. That is one crank turn of `crank_angles` positions or, if the turns differ,
     the z5 of an output turn. Lag, lost motion and torsional rigidity are the loaded model's own. `rigidity` and the
     checks take in the other parts too.
-
     """
 
     verdict: Verdict

@@ -25,7 +25,6 @@ class Cause:
 
     The source `clearance` is the unit with no error, and `combination` is what the errors cause together beyond the sum
     of what each causes alone.
-
     """
 
     source: str

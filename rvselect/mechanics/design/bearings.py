@@ -161,20 +161,11 @@ class BearingReport:
 def bearing_report(geometry: Geometry, conditions: Conditions) -> BearingReport:
     """Rates a crank bearing of the more loaded disc, by the given rating or else by the estimate."""
     given = conditions.crank_bearing_rating_n
-    load = bearing_load(
-        conditions.disc_torque_nm, geometry.z5, geometry.eccentricity_mm, geometry.k1, geometry.a0, geometry.cranks
-    )
-    wall = conditions.limits.disc_wall
-    hole = float(
-        hole_radius(
-            geometry.pin_circle_radius_mm,
-            geometry.pin_radius_mm,
-            geometry.eccentricity_mm,
-            geometry.a0,
-            geometry.cranks,
-            wall,
-        )
-    )
+    rp = geometry.pin_circle_radius_mm
+    e = geometry.eccentricity_mm
+    a0 = geometry.a0
+    load = bearing_load(conditions.disc_torque_nm, geometry.z5, e, geometry.k1, a0, geometry.cranks)
+    hole = float(hole_radius(rp, geometry.pin_radius_mm, e, a0, geometry.cranks, conditions.limits.disc_wall))
     rating = given or float(dynamic_rating(hole, geometry.disc_width_mm))
     speed = geometry.z5 * conditions.output_speed_rpm
     largest = float(load.rotating + load.fixed)

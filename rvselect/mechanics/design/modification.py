@@ -81,7 +81,6 @@ def undercut_margin(z5: Real, rp: Real, r: Real, e: Real, equidistant: Real, shi
     """Returns the radius r + Δr that generates a modified profile, and the radius at which that would undercut it.
 
     The second is for the path of radius Rp + ΔRp, and is zero if that path loops over itself. Source: derived here.
-
     """
     k1 = e * z5 / (rp + shift)
     return r + equidistant, np.where((k1 > 0) & (k1 < 1), cycloid.undercut_radius(z5, rp + shift, k1), 0)

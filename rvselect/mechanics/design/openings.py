@@ -65,26 +65,22 @@ def openings(geometry: Geometry, wall_share: float = 0.08, clearance_mm: float =
     >>> round(openings(rv).bore_radius_mm, 2), round(openings(rv).window_half_angle_deg, 2)
     (12.88, 20.34)
     """
-    wall = wall_share * geometry.pin_circle_radius_mm
-    hole = float(
-        hole_radius(
-            geometry.pin_circle_radius_mm,
-            geometry.pin_radius_mm,
-            geometry.eccentricity_mm,
-            geometry.a0,
-            geometry.cranks,
-            wall_share,
-        )
-    )
-    window = float(window_radius(hole, geometry.a0, geometry.cranks, wall))
-    apart = 2 * math.asin(min(max((hole + window + wall) / (2 * geometry.a0), 0), 1))
-    spare = math.pi / geometry.cranks - apart
+    rp = geometry.pin_circle_radius_mm
+    e = geometry.eccentricity_mm
+    a0 = geometry.a0
+    cranks = geometry.cranks
+    wall = wall_share * rp
+    hole = float(hole_radius(rp, geometry.pin_radius_mm, e, a0, cranks, wall_share))
+    window = float(window_radius(hole, a0, cranks, wall))
+    # The angle from a hole's centre to the near end of a window's arc.
+    apart = 2 * math.asin(min(max((hole + window + wall) / (2 * a0), 0), 1))
+    spare = math.pi / cranks - apart
     half_angle = spare if spare > SLACK else 0.0
-    post = float(post_radius(window, geometry.eccentricity_mm))
-    area = math.pi * post**2 + 4 * half_angle * geometry.a0 * post if post > 0 else math.nan
-    bore = geometry.a0 - hole - wall
-    reach = geometry.module_mm * (geometry.z1 / 2 + ADDENDUM + geometry.profile_shift) + geometry.eccentricity_mm
-    hole_to_window = 2 * geometry.a0 * math.sin((math.pi / geometry.cranks - half_angle) / 2) - hole - window
+    post = float(post_radius(window, e))
+    area = math.pi * post**2 + 4 * half_angle * a0 * post if post > 0 else math.nan
+    bore = a0 - hole - wall
+    reach = geometry.module_mm * (geometry.z1 / 2 + ADDENDUM + geometry.profile_shift) + e
+    hole_to_window = 2 * a0 * math.sin((math.pi / cranks - half_angle) / 2) - hole - window
     return Openings(
         wall_mm=wall,
         hole_radius_mm=hole,
@@ -93,8 +89,8 @@ def openings(geometry: Geometry, wall_share: float = 0.08, clearance_mm: float =
         window_half_angle_deg=math.degrees(half_angle),
         post_radius_mm=post,
         post_area_mm2=area,
-        wall_between_openings_mm=min(hole_to_window, geometry.a0 - hole - bore),
-        wall_to_root_mm=geometry.disc_root_radius_mm - clearance_mm - geometry.a0 - hole,
+        wall_between_openings_mm=min(hole_to_window, a0 - hole - bore),
+        wall_to_root_mm=geometry.disc_root_radius_mm - clearance_mm - a0 - hole,
         sun_reach_mm=reach,
         sun_passes=reach <= bore + SLACK,
     )

@@ -96,8 +96,8 @@ class Disc:
     def outline(self, tolerance_mm: float) -> Points:
         """Returns the points of the whole profile, with the disc swung by e along the x axis."""
         lobe, _ = self.lobe(tolerance_mm)
-        about_centre: Points = np.outer(ring(self.geometry.z4, 1), lobe).ravel()
-        return about_centre + complex(self.geometry.eccentricity_mm)
+        about_centre = np.outer(ring(self.geometry.z4, 1), lobe).ravel()
+        return np.asarray(self.geometry.eccentricity_mm + about_centre, dtype=np.complex128)
 
     def slots(self, radius: float, centre: float) -> list[tuple[Points, Array]]:
         """Returns the outlines of the windows or the posts: all points within `radius` of their arcs.
