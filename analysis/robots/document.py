@@ -238,7 +238,8 @@ def _axis_findings(result: StoredAxes, briefly: bool) -> Iterator[NoticeData]:
             findings.setdefault(finding["message"], finding)
             names.setdefault(finding["message"], []).append(axis["name"])
     for message, finding in findings.items():
-        yield {**finding, "message": f"{', '.join(names[message])}: {message}"}
+        label = "Axis" if len(names[message]) == 1 else "Axes"
+        yield {**finding, "message": f"{label} {', '.join(names[message])}: {message}"}
 
 
 _BEARING_LOADS = {
@@ -295,7 +296,7 @@ def _load_tables(result: StoredAxes) -> Iterator[Table]:
             yield _table(caption, rows)
     deflection = result["deflection"]
     if deflection and deflection["shares_mm"]:
-        shares = [
+        shares: list[list[Cell]] = [
             [name, round(share, 4), round(100 * share / deflection["largest_mm"], 1)]
             for name, share in deflection["shares_mm"].items()
         ]

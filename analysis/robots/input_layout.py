@@ -1,7 +1,6 @@
 """What was asked for a robot or a log, as blocks of a document: a few lines for page one, and every input."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,12 +9,14 @@ from analysis.robots.records import (
     AxisRequest,
     CarriedRequest,
     JointRangeFacts,
+    MotionFacts,
     PoseRequest,
     RobotAnswer,
     RobotRequest,
     StoredAxes,
 )
 from analysis.robots.serializers import FITTING_FIELDS
+from analysis.robots.templates import template_dimensions
 from analysis.selection import layout
 from rvselect.mechanics.notation import figure, percent
 from rvselect.urdf.templates import TEMPLATES
@@ -100,7 +101,8 @@ def _robot_blocks(robot: RobotAnswer, given: RobotRequest) -> Iterator[Block]:
     template = given.get("template")
     if template:
         kind = TEMPLATES[template["kind"]]
-        facts = [Fact(one.label, template.get(one.name, 0), "mm", one.meaning, 6) for one in kind.dimensions]
+        sizes = template_dimensions(template)
+        facts = [Fact(one.label, sizes[one.name], "mm", one.meaning, 6) for one in kind.dimensions]
         yield Facts(facts, f"Dimensions: {kind.label}")
     envelope = robot.get("envelope")
     if envelope:
@@ -167,12 +169,15 @@ def _move_table(robot: RobotAnswer, has_payload: bool) -> Table:
     return Table("Moves", [Column("Move"), Column(f"Joint positions ({unit})"), *time_columns, Column("Payload")], rows)
 
 
-def _log_facts(motion: Mapping[str, Any]) -> Iterator[Facts]:
+def _log_facts(motion: MotionFacts) -> Iterator[Facts]:
     """Yields the columns and the window that a robot's positions were read from."""
     columns = motion.get("columns") or motion.get("log_names") or {}
     facts = [Fact(f"Position of {joint}", str(heading)) for joint, heading in columns.items()]
     if facts:
-        yield Facts([*facts, Fact("Window", layout.window_text(dict(motion)))], "From the log")
+        window = motion.get("window", {})
+        start = Fact("Window from", window.get("start_s") or 0, "s", digits=6)
+        end = Fact("Window to", window["end_s"], "s", digits=6) if window.get("end_s") else Fact("Window to", "the end")
+        yield Facts([*facts, start, end], "From the log")
 
 
 def own_input_blocks(own: AxisRequest) -> Iterator[Block]:

@@ -236,7 +236,7 @@ def _select(inputs: _Inputs, options: Options) -> str:
     answer: Json = dict(result.answer)
     sections: list[Section] = []
     if options["load_diagram"] or options["limits"] or options["joint_limits"]:
-        fixed = allowances.with_units_of(inputs.request, result.stored())
+        fixed = allowances.with_units_of(result.request, result.stored())
         if options["load_diagram"]:
             answer["load_diagram"] = allowances.load_diagram(*inputs.parts(fixed))
             sections.append(load_diagram_section(answer["load_diagram"]))

@@ -271,7 +271,12 @@ def _examples_beside_own_values(form: RobotForm) -> list[LeftBehind]:
     """Returns the example's values in a tool or payload that the user edited, and may have relied on."""
     groups = [form.group("robot", name) for name in CARRIED]
     parts = [part for group in groups if examples.has_own(group) for part in group.inputs if part.from_example]
-    return [LeftBehind(part.path, form.title(part), "That was the example's value.") for part in parts]
+    return [LeftBehind(part.path, _title(form, part), "Only the example had a value there.") for part in parts]
+
+
+def _title(form: RobotForm, part: Input) -> str:
+    """Returns a field's name in words, such as "Payload, Mass"."""
+    return form.title(part).removeprefix("Robot, ")
 
 
 def _template_download(form: RobotForm) -> HttpResponse:
@@ -334,7 +339,7 @@ def _report_unused(request: HttpRequest, subject: Subject, form: RobotForm) -> N
     robot = form.group("robot")
     if not subject.is_example and (examples.has_own(robot.fields["template"]) or examples.has_own(form.table)):
         used = [part for name in sent.keys() & robot.fields.keys() for part in robot.fields[name].inputs]
-        titles = sorted(form.title(part).removeprefix("Robot, ") for part in used if part.from_example)
+        titles = sorted(_title(form, part) for part in used if part.from_example)
         if titles:
             messages.warning(request, f"Still the example's values: {'; '.join(titles)}.")
 

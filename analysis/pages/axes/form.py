@@ -1,6 +1,6 @@
 """The form of a request for several axes. Its columns and groups follow the robot's joints, or the log's axes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
 from typing import Any, cast
 
@@ -35,8 +35,18 @@ class AxesForm(ConditionsForm):
         if len(own) > MOST_OWN:
             raise InputError(f"On this page, at most {MOST_OWN} axes have fields of their own. The API takes more.")
         self.own = list(own)
-        shown = {name: value for name, value in (initial or {}).items() if name != "offset"}
+        shown = {name: deepcopy(value) for name, value in (initial or {}).items() if name != "offset"}
+        for group, inherited in _inherited_by_axes(shown):
+            _remove(group, *(name for name, value in inherited.items() if group.get(name) == value))
         super().__init__(self.serializer(), shown, posted, self.choices())
+
+    @property
+    def data(self) -> Json:
+        """The request, not yet validated. What is blank for one axis takes the value that holds for all of them."""
+        data = super().data
+        for group, inherited in _inherited_by_axes(data):
+            group.update(inherited | group)
+        return data
 
     def group(self, *path: str) -> Group:
         """Returns the group of parts at a path."""
@@ -145,8 +155,12 @@ class RobotForm(AxesForm):
         parts = self.parts_by_path()
         for fault in field_errors(error):
             cell = f"{self.table_name}.{cell_of(fault['field'])}"
-            field = cell if cell in parts else "robot.mass_kg" if fault.get("needs_mass") else fault["field"]
-            super().add_errors(InputError(fault["message"], field, remedies=fault.get("remedies", ())))
+            field = cell if cell in parts else fault["field"]
+            message = fault["message"]
+            if fault.get("needs_mass"):
+                field = "robot.mass_kg"
+                message = "Needed, since the links have no masses that can be used."
+            super().add_errors(InputError(message, field, remedies=fault.get("remedies", ())))
 
     def choices(self) -> dict[str, Any]:
         links = [(link["name"], link["name"]) for link in self.robot["links"] if link["moves"]]
@@ -237,6 +251,19 @@ class RobotForm(AxesForm):
         self.set_aside = self._not_shown(posted)
         self.motion = earlier.motion
         self.over_whole_range = earlier.over_whole_range
+
+
+def _inherited_by_axes(request: Json) -> Iterator[tuple[Json, Json]]:
+    """Yields each axis's own filters and own motor, with the values for all axes that they would otherwise replace."""
+    motor = request.get("motor") or {}
+    inherited = {
+        "filters": request.get("filters") or {},
+        "motor": {name: motor[name] for name in ("max_inertia_ratio", "brake") if name in motor},
+    }
+    for own in request.get("axes", {}).values():
+        for name, values in inherited.items():
+            if own.get(name):
+                yield own[name], values
 
 
 def _axis_serializer(name: str, hidden: Collection[str]) -> serializers.Serializer:

@@ -73,6 +73,7 @@ class Subject:
         if self.source in TEMPLATES:
             return _describe_template(self.source)
         with self.files(with_log=False) as files:
+            assert files.urdf is not None
             return describe_urdf(files.urdf)
 
     @property
@@ -84,7 +85,7 @@ class Subject:
     @property
     def example(self) -> Json:
         """The request that the form starts with, so that one click gives an answer. A user's own URDF has none."""
-        if self.source in TEMPLATES:
+        if self.source and self.source in TEMPLATES:
             return example_of_template(self.source)
         if not self.is_example:
             return {}

@@ -260,6 +260,15 @@ def test_one_axis_gets_fields_of_its_own_in_sight_and_loses_them_again(client):
     assert "axes.a2.flange_offset_mm" not in fields_of(send(client, page, {"own": "a2", "drop-own": "a2"}))
 
 
+def test_an_axis_with_its_own_ratio_keeps_the_filters_for_all_axes(client):
+    page = send(client, client.get("/robot/"), own="a2", look="1")
+    send(client, page, ONLY_MOVES | {"own": "a2", "axes.a2.filters.ratio": "121", "filters.max_mass_kg": "90"})
+    assert latest().request["axes"]["a2"]["filters"] == {"ratio": 121, "max_mass_kg": 90}
+
+    send(client, client.get(f"/robot/?draft={latest().pk}"), {"filters.max_mass_kg": "80"})
+    assert latest().request["axes"]["a2"]["filters"] == {"ratio": 121, "max_mass_kg": 80}
+
+
 def test_a_load_inertia_that_is_offered_is_taken(client):
     send(client, client.get("/robot/"), ONLY_MOVES, load_inertia_kgm2="5")
     assert latest().request["load_inertia_kgm2"] == 5
