@@ -96,8 +96,7 @@ class Disc:
     def outline(self, tolerance_mm: float) -> Points:
         """Returns the points of the whole profile, with the disc swung by e along the x axis."""
         lobe, _ = self.lobe(tolerance_mm)
-        about_centre = np.outer(ring(self.geometry.z4, 1), lobe).ravel()
-        return np.asarray(self.geometry.eccentricity_mm + about_centre, dtype=np.complex128)
+        return self.geometry.eccentricity_mm + np.outer(ring(self.geometry.z4, 1), lobe).ravel()
 
     def slots(self, radius: float, centre: float) -> list[tuple[Points, Array]]:
         """Returns the outlines of the windows or the posts: all points within `radius` of their arcs.
@@ -132,7 +131,7 @@ def gear_outline(z: int, module: float, shift: float, first_tooth: float) -> Poi
     diameters = np.linspace(z - 2 * (involute.DEDENDUM - shift), z + 2 * (involute.ADDENDUM + shift), 7)
     half = np.maximum(involute.half_tooth_angle(z, shift, involute.roll_at(z, diameters)), 0)
     flank = module * diameters / 2 * np.exp(-1j * half)
-    tooth = np.concatenate([flank, flank[::-1].conj()])
+    tooth: Points = np.concatenate([flank, flank[::-1].conj()])
     return np.outer(ring(z, 1) * np.exp(1j * first_tooth), tooth).ravel()
 
 
