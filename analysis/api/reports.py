@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
 from django.urls import path, re_path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
@@ -12,13 +12,12 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from analysis import exports
-from analysis.api.saved import PROBLEM, Conflict
+from analysis.api.saved import PROBLEM, Conflict, as_page_for_browser
 from analysis.jobs.registry import get_kind
 from analysis.models import AxisSet, Job, Project, SavedResult, Selection
 from analysis.projects.document import project_report
 from analysis.projects.services import visible_project
 from analysis.reports import files
-from analysis.selection.layout import in_words
 
 NO_RESULT = {409: OpenApiResponse(PROBLEM, "The job has not succeeded, so it has no result.")}
 MODEL = OpenApiParameter("model", str, description="The unit to report on, in place of the recommended one.")
@@ -34,22 +33,7 @@ class FileView(APIView):
         return super().perform_content_negotiation(request, force=True)
 
     def handle_exception(self, error: Exception) -> Any:
-        """Answers in JSON, except to a browser that has followed a page's button here: that gets a page."""
-        answer = super().handle_exception(error)
-        request = self.request._request
-        if not request.headers.get("Accept", "").startswith("text/html"):
-            return answer
-        faults = [fault["message"] for fault in answer.data["errors"]]
-        message = in_words(" ".join(faults) or answer.data["detail"])
-        if isinstance(error, Http404):
-            message = "There is nothing at this address, or it belongs to another user."
-        elif isinstance(error, exceptions.NotAuthenticated):
-            message = "Sign in to get this file."
-        context = {"title": "This file is not available", "status": answer.status_code, "message": message}
-        page = render(request, "error.html", context, status=answer.status_code)
-        if "WWW-Authenticate" in answer:
-            page["WWW-Authenticate"] = answer["WWW-Authenticate"]
-        return page
+        return as_page_for_browser(self.request, error, super().handle_exception(error))
 
 
 class SelectionReport(FileView):

@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import render
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
@@ -19,6 +21,7 @@ from analysis.models.saved import SavedQuerySet
 from analysis.saved import items
 from analysis.saved.search import search_items
 from analysis.saved.standing import Standing
+from analysis.selection.layout import in_words
 from rvselect.api.fields import StrictSerializer, Whole
 from rvselect.api.preconditions import check_if_match, etag_of
 from rvselect.api.uploads import PARSERS
@@ -82,6 +85,23 @@ def tagged(data: object, snapshot: str, status: int = 200) -> Response:
     return Response(data, status, headers={"ETag": etag_of(snapshot), "Cache-Control": "private, no-cache"})
 
 
+def as_page_for_browser(request: Request, error: Exception, answer: Response) -> Any:
+    """Returns a download's error as a page if a browser has followed a button there, and otherwise as it is."""
+    if not request.headers.get("Accept", "").startswith("text/html"):
+        return answer
+    if isinstance(error, Http404):
+        message = "There is nothing at this address, or it belongs to another user."
+    elif isinstance(error, exceptions.NotAuthenticated):
+        message = "Sign in to get this file."
+    else:
+        message = in_words(" ".join(fault["message"] for fault in answer.data["errors"]) or answer.data["detail"])
+    context = {"title": "This file is not available", "status": answer.status_code, "message": message}
+    page = render(request._request, "error.html", context, status=answer.status_code)
+    if "WWW-Authenticate" in answer:
+        page["WWW-Authenticate"] = answer["WWW-Authenticate"]
+    return page
+
+
 class SavedFilter(filters.FilterSet):
     project = filters.NumberFilter(max_value=10**18, help_text="All that this project holds, whoever owns it.")
     search = filters.CharFilter(method="found", help_text="Words of a name, a customer or a recommended model.")
@@ -114,8 +134,9 @@ class SavedViewSet(mixins.ListModelMixin, viewsets.GenericViewSet):
     def get_serializer_class(self) -> type[serializers.BaseSerializer]:
         return self.summary_serializer_class if self.action == "list" else super().get_serializer_class()
 
-    def handle_exception(self, error: Exception) -> Response:
-        return super().handle_exception(Conflict(str(error)) if isinstance(error, access.StaleError) else error)
+    def handle_exception(self, error: Exception) -> Any:
+        answer = super().handle_exception(Conflict(str(error)) if isinstance(error, access.StaleError) else error)
+        return as_page_for_browser(self.request, error, answer) if self.action in ("file", "export") else answer
 
     def retrieve(self, request: Request, pk: str) -> Response:
         return self.answer(self.get_object())

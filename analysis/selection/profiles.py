@@ -11,7 +11,6 @@ from django.core.files import File
 from django.utils import timezone
 from rest_framework.exceptions import ValidationError
 
-from analysis.models import NAME_LENGTH as NAME_LENGTH
 from analysis.models import Profile, Selection, Upload
 from analysis.models.files import open_stored
 from analysis.selection.loads import TYPED_DUTIES, required_life
@@ -35,6 +34,18 @@ class SelectionFields(TypedDict):
     curve: CurveData
     recommended: str
     version: str
+
+
+class ProfileLoad(TypedDict):
+    """What a design takes from a profile."""
+
+    name: str
+    mean_torque_nm: float
+    mean_speed_rpm: float
+    peak_torque_nm: float
+    peak_speed_rpm: float
+    request: RequestData
+    required_life_h: float
 
 
 def edited(request: Mapping[str, object], changes: Mapping[str, object], new_file: bool = False) -> dict[str, Any]:
@@ -150,31 +161,19 @@ def _figures(duty: DutyData) -> list[float]:
     ]
 
 
-def profile_load(user: User | None, profile_id: int) -> dict[str, Any]:
+def profile_load(user: User | None, profile_id: int) -> ProfileLoad:
     """Returns what a design needs of a profile. The command line has no user, and may read any profile."""
     profiles = Profile.objects.all() if user is None else Profile.objects.readable(user)
     profile = profiles.filter(pk=profile_id).first()
     if profile is None:
         raise InputError(f"You have no profile {profile_id}.", "profile")
-    duty = {
-        name: profile.duty[name] for name in ("mean_torque_nm", "mean_speed_rpm", "peak_torque_nm", "peak_speed_rpm")
+    duty: DutyData = profile.duty
+    return {
+        "name": profile.name,
+        "mean_torque_nm": duty["mean_torque_nm"],
+        "mean_speed_rpm": duty["mean_speed_rpm"],
+        "peak_torque_nm": duty["peak_torque_nm"],
+        "peak_speed_rpm": duty["peak_speed_rpm"],
+        "request": profile.request,
+        "required_life_h": required_life(profile.request),
     }
-    return {"name": profile.name, **duty, "request": profile.request, "required_life_h": required_life(profile.request)}
-
-
-def design_input(answer: AnswerData, request: RequestData) -> dict[str, object]:
-    """Returns a result's duty as the load of a design job. The ratio is the designer's to choose."""
-    duty = answer["duty"]
-    torque = duty["mean_torque_nm"]
-    speed = duty["mean_speed_rpm"]
-    load = {
-        "output_torque_nm": torque,
-        "output_speed_rpm": speed,
-        "peak_torque_nm": max(duty["peak_torque_nm"], torque),
-        "peak_speed_rpm": max(duty["peak_speed_rpm"], speed),
-        "required_life_h": answer["required_life_h"],
-    }
-    rounded: dict[str, object] = {name: float(f"{value:.6g}") for name, value in load.items()}
-    if "emergency_stop" in request:
-        rounded["emergency_stop"] = request["emergency_stop"]
-    return rounded

@@ -184,6 +184,7 @@ def test_a_browser_gets_a_page_for_a_report_that_cannot_be_made(ann, client):
     assert (page.status_code, 'id="error-message"' in page.text) == (400, True)
     assert ann.browser.get(address).json()["errors"][0]["field"] == "model"
     assert client.get(address, headers=as_browser).status_code == 401
+    assert 'id="error-message"' in ann.browser.get("/api/v1/profiles/99/file/", headers=as_browser).text
 
 
 def test_a_comparison_rates_the_old_unit_in_the_new_case(ann):
