@@ -18,10 +18,9 @@ from analysis.kinds.design.records import Request
 from rvselect.mechanics.accuracy import Parts, assess, batches, crank_angles, four_bar_error, loaded_behaviour, sweeps
 from rvselect.mechanics.accuracy.behaviour import Behaviour
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, PHASES, SINGLE_PARTS
-from rvselect.mechanics.accuracy.four_bar_surfaces import link_surfaces
+from rvselect.mechanics.accuracy.four_bar import link_surfaces
 from rvselect.mechanics.accuracy.orders import spectrum
-from rvselect.mechanics.accuracy.quality import LOADS, Quality
-from rvselect.mechanics.accuracy.verdicts import judge
+from rvselect.mechanics.accuracy.quality import LOADS, Quality, judge
 from rvselect.mechanics.records import Array, Finding, to_data
 from rvselect.wording.accuracy.findings import TWO_CRANKS_ONLY
 from rvselect.wording.accuracy.labels import CAUSE_LABELS, variable_label

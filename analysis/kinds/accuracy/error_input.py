@@ -14,8 +14,7 @@ from analysis.kinds.design.records import Request
 from rvselect.api.fields import Number, StrictSerializer, Whole
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, PHASES, SINGLE_PARTS, Parts, largest, needs_output_turn
 from rvselect.mechanics.accuracy.positions import Positions
-from rvselect.mechanics.accuracy.quality import LOADS
-from rvselect.mechanics.accuracy.verdicts import COARSE_PER_TURN, fine_turn, turn_of
+from rvselect.mechanics.accuracy.quality import COARSE_PER_TURN, LOADS, fine_turn, turn_of
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.wording.accuracy.labels import MEANINGS
 

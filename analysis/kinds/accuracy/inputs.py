@@ -15,7 +15,7 @@ from rvselect.mechanics.accuracy import Limits, Model, Parts, bearing_spring, pi
 from rvselect.mechanics.accuracy.batches import effort
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, LARGEST, Part, largest
 from rvselect.mechanics.accuracy.quality import PRELOAD_SHARE
-from rvselect.mechanics.accuracy.rigidity import DISC_PITCH, Frame
+from rvselect.mechanics.accuracy.rigidity import DISC_PITCH, CrankFrame
 from rvselect.mechanics.design import Limits as DesignLimits
 from rvselect.mechanics.design.cycloid import undercut_radius
 from rvselect.mechanics.design.geometry import Geometry
@@ -28,7 +28,7 @@ from rvselect.wording.accuracy.labels import DIMENSION_LABELS
 ADVANCED = {"advanced": True}
 PART_ERRORS = ADVANCED | {"section": "Errors of single parts"}
 CRANKS_AND_CARRIER = ADVANCED | {"section": "Cranks and carrier"}
-FRAME = tuple(field.name for field in fields(Frame))
+FRAME = tuple(field.name for field in fields(CrankFrame))
 NOMINAL = ("bearing_clearance_mm", "carrier_clearance_mm", "equidistant_mm", "shift_mm")
 SPRINGS = {"pin_stiffness_n_per_mm": pin_spring, "bearing_stiffness_n_per_mm": bearing_spring}
 MOST_EFFORT = 100_000_000

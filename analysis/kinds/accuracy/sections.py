@@ -15,7 +15,7 @@ from analysis.kinds.design.geometry import geometry_facts
 from analysis.reports.document import Block, Fact, Facts, Note, Section
 from rvselect.mechanics.accuracy.stiffness import DISC_SHARE, STRIBECK
 from rvselect.mechanics.design.bearings import ROLLER_LENGTH, ROLLERS
-from rvselect.mechanics.design.contact import GROOVE_FACTOR
+from rvselect.mechanics.design.cycloid import GROOVE_FACTOR
 from rvselect.mechanics.notation import figure
 from rvselect.mechanics.records import Array
 

@@ -16,7 +16,7 @@ from rvselect.errors import InputError
 from rvselect.mechanics.accuracy import Band, Study
 from rvselect.mechanics.accuracy.bands import ORDINARY
 from rvselect.mechanics.accuracy.deviations import DIMENSIONS, LARGEST, SINGLE_PARTS, needs_output_turn
-from rvselect.mechanics.accuracy.verdicts import COARSE_PER_TURN
+from rvselect.mechanics.accuracy.quality import COARSE_PER_TURN
 from rvselect.mechanics.design.geometry import Geometry
 from rvselect.mechanics.notation import figure
 from rvselect.wording.accuracy.labels import DIMENSION_LABELS

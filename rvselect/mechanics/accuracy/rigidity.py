@@ -117,6 +117,3 @@ class Rigidity:
         own = 1 / loaded_nm_per_arcmin
         split = {"pins": own * pin_share, "crank_bearings": own * (1 - pin_share)}
         return cls(1 / (own + sum(terms.values())), terms, split)
-
-
-Frame = CrankFrame
