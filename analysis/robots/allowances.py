@@ -65,7 +65,8 @@ HEAVIEST_KG = 1e6
 RAMPS_S = (1e-3, 1e3)
 """The quickest and the slowest that are tried."""
 SLOWEST_FACTOR = 100.0
-HARDEST_MOVES = 4
+MOST_CORRECTIONS = 3
+HARDEST_MOVES = 8
 """For each load of each axis, the moves of the tour that a point of the diagram is checked on."""
 
 
@@ -233,10 +234,10 @@ class _Diagram:
         self.unloaded = self.used(0.0, 0.0, 0.0)
 
     def learn(self, robot: Robot, whole: WholeRange) -> None:
-        """Adds a thorough search's worst poses and moves to the shortcut."""
+        """Adds a fuller search's worst poses and moves to the shortcut."""
         arm = self.rated.arm
         moves = self.shortcut.moves
-        if whole.tour and moves is not None and ("stop_time_s" in arm.given or whole.tour.capped_moves):
+        if whole.tour and moves is not None and self._tour_matters(whole):
             fittings = numbered(robot, arm.fittings)
             moves = np.union1d(
                 moves, whole.tour.hardest_moves(robot, fittings, arm.given.get("stop_time_s"), HARDEST_MOVES)
@@ -261,7 +262,12 @@ class _Diagram:
     def point(self, along_mm: float, across_mm: float, guess_kg: float | None) -> DiagramPoint:
         """Finds the largest payload at one place."""
         guess_kg = guess_kg or self.payload["mass_kg"] or 1.0
-        crossing = find_crossing(partial(self.used, along_mm, across_mm), 0.0, self.unloaded, guess_kg, HEAVIEST_KG)
+        used_at = partial(self.used, along_mm, across_mm)
+        crossing = find_crossing(used_at, 0.0, self.unloaded, guess_kg, HEAVIEST_KG)
+        for _ in range(MOST_CORRECTIONS):
+            if not crossing.value or self._holds_on_whole_tour(self.robot_at(along_mm, across_mm, crossing.value)):
+                break
+            crossing = find_crossing(used_at, 0.0, self.unloaded, crossing.value, HEAVIEST_KG)
         return {
             "along_mm": along_mm,
             "across_mm": across_mm,
@@ -269,6 +275,21 @@ class _Diagram:
             "limited_by": self.rated.bottleneck(crossing),
             "payload": None if crossing.value is None else self.payload_at(along_mm, across_mm, crossing.value),
         }
+
+    def _holds_on_whole_tour(self, robot: Robot) -> bool:
+        """Returns whether no move that the shortcut leaves out fails a check. If one does, the shortcut learns it."""
+        if not self._tour_matters(self.rated.whole):
+            return True
+        whole = _whole_range(self.rated.arm, robot, Shortcut(self.shortcut.poses))
+        used = self.rated.used(whole, (*RUNNING_CHECKS, *STOP_CHECKS))
+        if ((np.isnan(self.unloaded) & np.isnan(used)) | (used <= 1)).all():
+            return True
+        self.learn(robot, whole)
+        return False
+
+    def _tour_matters(self, whole: WholeRange) -> bool:
+        """Returns whether a move of the tour can set a peak: in a stop, or because it could not be slowed enough."""
+        return whole.tour is not None and ("stop_time_s" in self.rated.arm.given or whole.tour.capped_moves > 0)
 
     def answer(self) -> LoadDiagram:
         """Works out every point of the grid."""

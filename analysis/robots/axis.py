@@ -22,6 +22,7 @@ from rvselect.mechanics.selection.request import WorstCase
 AT_REST_RPM = 1e-6
 TRACE = 1e-6
 """Rounding leaves up to this much of a load that does not act, which would call for a rating that is not needed."""
+TRACE_KGM2 = 1e-14
 CREEPING = replace(Cycle.from_segments([1], [0.001], [0]), kind="mechanism")
 """Stands in for the motion where only the peak checks matter, and the worst case gives their loads."""
 
@@ -78,9 +79,9 @@ class LoadedAxis:
     @cached_property
     def inputs(self) -> AxisInputs:
         """The fields of the selection's request that the robot gives."""
-        typed_inertia = self.arm.fields(self.joint).get("load_inertia_kgm2", 0.0)
+        inertia = max(self.loads.max_inertia_kgm2, self.arm.fields(self.joint).get("load_inertia_kgm2", 0.0))
         inputs: AxisInputs = {
-            "load_inertia_kgm2": max(self.loads.max_inertia_kgm2, typed_inertia) or None,
+            "load_inertia_kgm2": inertia if inertia > TRACE_KGM2 else None,
             "bearing_loads_known": bearing_loads_known(self.arm, self.joint),
         }
         if self.loads.stop:
@@ -92,6 +93,11 @@ class LoadedAxis:
                 acceleration_rpm_s=self.whole.acceleration_rpm_s,
                 holding_torque_nm=self.whole.holding.torque_nm,
             )
+        if "mass_kg" in self.arm.given and self.peaks[TORQUE] <= TRACE:
+            # An estimated link is a thin rod, and takes no torque about its own length. That is no dead duty, so the
+            # axis is sized by its other loads.
+            worst = inputs.get("worst_case") or worst_case_of(self.fitting, self.peaks)
+            inputs["worst_case"] = replace(worst, torque_nm=TRACE)
         return inputs
 
     def _emergency_stop(self, braking: StopLoads) -> EmergencyStop:
@@ -111,7 +117,7 @@ class LoadedAxis:
 
     @property
     def request(self) -> Request:
-        return build_request(self.arm.fields(self.joint), self.cycle, **self.inputs)
+        return build_request(self.fields, self.cycle, **self.inputs)
 
     @property
     def fields(self) -> RequestData:
@@ -120,6 +126,8 @@ class LoadedAxis:
         inertia = self.inputs["load_inertia_kgm2"]
         if inertia:
             fields["load_inertia_kgm2"] = inertia
+        else:
+            fields.pop("min_frequency_hz", None)  # `findings` says so
         stop = self.inputs.get("emergency_stop")
         if stop:
             fields["emergency_stop"] = _stop_fields(stop)
@@ -164,6 +172,8 @@ class LoadedAxis:
         if fields.get("load_inertia_kgm2"):
             inertias = {"given_kgm2": fields["load_inertia_kgm2"], "model_kgm2": self.loads.max_inertia_kgm2}
             yield Finding("two_inertias", "note", inertias)
+        if self.joint not in self.arm.massless and not self.inputs["load_inertia_kgm2"]:
+            yield Finding("no_inertia", "caution")
         yield from filter_findings(self.arm.request, self.name)
 
 

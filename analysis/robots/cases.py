@@ -209,7 +209,7 @@ def deciding_case(axis: LoadedAxis, unit: CandidateData | None) -> DecidingCase 
         "check": check,
         "case": case,
         "moving_joint": moving_name,
-        "description": case_description(case, moving_name),
+        "description": case_description(case, check, moving_name),
     }
 
 

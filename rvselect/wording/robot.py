@@ -256,6 +256,10 @@ _AXES: Sentences = {
         f"The load inertia is given as {figure(given_kgm2)} kg·m², and the robot's is {figure(model_kgm2)} kg·m². "
         "The larger counts for the resonance and the inertia ratio. The torques are the robot's."
     ),
+    "no_inertia": (
+        "Nothing has any inertia about this axis, so its resonance is not checked, and its torque may be too low.",
+        "Give the `inertia_kgm2` of the tool or the payload.",
+    ),
     "unit_fixed": lambda model, dropped: (
         f"This axis's unit is fixed as {model}, so the filters on {listed(dropped)} do not hold for it."
     ),
@@ -285,7 +289,6 @@ _CASES = {
     "speed": "Top speed",
     "tour": "Wear on the tour",
     "motion": "The motion",
-    "limit": "A typed limit",
 }
 
 
@@ -294,8 +297,10 @@ def notices(findings: Iterable[Finding]) -> list[Notice]:
     return worded(findings, SENTENCES)
 
 
-def case_description(case: str, moving_joint: str | None) -> str:
+def case_description(case: str, check: str, moving_joint: str | None) -> str:
     """Returns a few words for the case that decides an axis."""
+    if case == "limit":
+        return f"Limit on {check.replace('_', ' ')}"
     return f"{moving_joint} accelerating" if case == "peak" else _CASES[case]
 
 

@@ -36,7 +36,7 @@ def find_crossing(
     """Returns the value at which the first check is just within its limit.
 
     Each utilisation should grow about in a straight line, so that a few secants find the value. A check that is
-    unknown at the lowest value is left out, and one that becomes unknown later counts as failed.
+    unknown at the lowest value is left out while it stays so. One that becomes unknown later counts as failed.
     """
     known = ~np.isnan(at_lowest)
     before = np.where(known, at_lowest, 0.0)
@@ -53,7 +53,7 @@ def find_crossing(
     value = min(guess, highest)
     for _ in range(MOST_TRIALS):
         found = (utilisations_at(value) - floor) / (1 - floor)
-        used = np.where(known, np.nan_to_num(found, nan=np.inf, posinf=np.inf), 0.0)
+        used = np.where(np.isnan(found), np.where(known, np.inf, 0.0), found)
         if abs(used.max() - AIM) <= SLACK:
             return Crossing(value, int(used.argmax()))
         if used.max() > AIM:

@@ -189,6 +189,14 @@ def test_a_typed_load_inertia_counts_where_it_is_the_larger(post):
     assert (axis["loads"]["max_inertia_kgm2"], "two_inertias" in codes(axis)) == (40, True)
 
 
+def test_an_axis_with_no_inertia_does_not_stop_the_others_resonance_check(post):
+    rod = beam(link("hand"), joint("roll", "tip", "hand", axis=(0, 0, 1)))
+    lift, roll = post({"min_frequency_hz": 12, "robot": {"mass_kg": 30, "payload": {"mass_kg": 2}}}, rod)["axes"]
+    assert (checks(lift)["resonance"]["status"], "no_inertia" in codes(roll)) == ("pass", True)
+    assert checks(roll)["thrust"]["status"] == "pass"
+    assert roll["recommended"]
+
+
 DOUBTS = {"may_be_y_up", "inertia_too_large", "link_outweighs_rest", "above_effort_limit"}
 
 
