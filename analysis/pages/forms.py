@@ -50,7 +50,7 @@ from rest_framework.serializers import Serializer
 from analysis.handover import LeftBehind, describe
 from analysis.pages import typed_numbers
 from analysis.pages.form_inputs import Choices, Input, Part
-from analysis.pages.form_parts import Group
+from analysis.pages.form_parts import Group, Rows
 from rvselect.api.errors import field_errors
 from rvselect.api.labels import field_title, inner_fields, with_labels
 from rvselect.errors import InputError, name_fields
@@ -295,9 +295,11 @@ def _title(path: str, parts: Mapping[str, Part]) -> str:
     """Returns "Segments, row 2, Speed" for `segments[1].speed_rpm`."""
     names = []
     while path:
-        if row := re.search(r"\[([0-9]+)\]$", path):
-            names.append(f"{parts[_parent(path)].item_name} {int(row[1]) + 1}")
-        elif path in parts:  # the name of an axis may hold a dot
+        row = re.search(r"\[([0-9]+)\]$", path)
+        table = parts.get(_parent(path))
+        if row and isinstance(table, Rows):
+            names.append(f"{table.item_name} {int(row[1]) + 1}")
+        elif path in parts:  # a joint's name may hold dots and brackets, so not every step is a part
             names.append(parts[path].label)
         path = _parent(path)
     return ", ".join(reversed(names))

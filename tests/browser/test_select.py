@@ -47,10 +47,10 @@ def test_from_the_home_page_to_a_saved_report(page, sign_in):
     moment.locator("summary").press("Enter")
     expect(moment.locator(".formula")).to_be_visible()
 
-    page.get_by_label("Profile name").fill("转台 α")
+    page.get_by_label("Name", exact=True).fill("转台 α")
     page.get_by_role("button", name="Sign in to save").click()
     sign_in()
-    expect(page.get_by_label("Profile name")).to_have_value("转台 α")
+    expect(page.get_by_label("Name", exact=True)).to_have_value("转台 α")
     page.get_by_role("button", name="Save and report").click()
     expect(page.get_by_role("heading", name="转台 α")).to_be_visible()
     text = PdfReader(report(page, "PDF report")).pages[0].extract_text()

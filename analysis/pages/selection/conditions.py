@@ -12,7 +12,7 @@ from analysis.handover import LeftBehind
 from analysis.pages.form_inputs import Choices, Input, Part
 from analysis.pages.form_parts import Fold, Group
 from analysis.pages.forms import FillButton, Form
-from analysis.selection.serializers import NEEDED_MOTOR_FIELDS, TYPED_MOTOR_FIELDS, MotorSerializer
+from analysis.selection.serializers import NEEDED_MOTOR_FIELDS, TYPED_MOTOR_FIELDS, FiltersSerializer, MotorSerializer
 from analysis.selection.service import current_catalog
 from rvselect.errors import InputError
 from rvselect.mechanics.notation import figure
@@ -148,6 +148,8 @@ class ConditionsForm(Form):
             if isinstance(motor, Group) and isinstance(motor.field, MotorSerializer):
                 group.fields["motor"] = Motor(motor)
                 _suggest_models(motor)
+            if isinstance(group.field, FiltersSerializer):
+                group.fields["ratio"].label = "Fixed ratio"  # a log taken at the motor has a "Ratio" too
         return root
 
     @property

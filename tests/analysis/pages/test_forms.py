@@ -296,3 +296,12 @@ def test_an_error_outside_a_form_names_no_field_of_the_api():
     error = InputError("Too long for `life_h`.", "segments[1].duration_s")
     assert error_text(error, Request()) == "Segments, row 2, Duration: Too long for “Life”."
     assert error_text(InputError("It is empty.", "file"), Request()) == "It is empty."
+
+
+@pytest.mark.parametrize("name", ["leg[0]", "arm.1"])
+def test_an_error_is_titled_whatever_a_joint_is_called(name):
+    pose = serializers.Serializer()
+    pose.fields[name] = Number(label=name)
+    form = Form(pose)
+    form.add_errors(InputError("Too far.", name))
+    assert [title for _, title, _ in form.errors] == [name]
