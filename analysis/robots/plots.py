@@ -201,7 +201,7 @@ def _draw_sticks(axes: "Axes", drawing: Drawing, x: Array, y: Array, labelled: l
     for number, name in enumerate(labelled):
         label = name if len(name) <= LONGEST_LABEL else "…" + name[1 - LONGEST_LABEL :]
         place = (x[joints[name]], y[joints[name]])
-        shift = (5, 6 if number % 2 == 0 else -11)
+        shift = (5, -11 if number % 2 == 0 else 6)
         axes.annotate(label, place, xytext=shift, textcoords="offset points", fontsize=7.5)
     axes.margins(0.15)
     axes.set_aspect("equal", adjustable="datalim")

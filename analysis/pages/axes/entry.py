@@ -20,7 +20,7 @@ from analysis.models import NAME_LENGTH, AxesDraft, AxisSet, Job, Profile, Uploa
 from analysis.pages import examples, forms
 from analysis.pages.axes.allowances import urdf_download
 from analysis.pages.axes.form import CARRIED, MOST_OWN, MOTIONS, MOVE_FIELDS, SOURCES, AxesForm, RobotForm
-from analysis.pages.axes.handovers import carry_over, carry_to_new_log
+from analysis.pages.axes.handovers import carry_over, carry_to_new_log, removals_in
 from analysis.pages.axes.joints import Json
 from analysis.pages.axes.subject import Subject, source_of
 from analysis.pages.form_inputs import Input
@@ -162,6 +162,7 @@ def _opened(request: HttpRequest) -> tuple[Subject, AxesForm]:
         given = subject.example
     else:
         subject, given = earlier
+        forms.report_left_behind(request, removals_in(given))
     if "find-motors" in request.GET:
         given = {"motor": {"search": {}}} | given
     form = subject.form_for(given)

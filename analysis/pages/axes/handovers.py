@@ -11,7 +11,8 @@ from analysis.pages.axes.form import CARRIED, MOVE_FIELDS, AxesForm
 from analysis.pages.axes.joints import Json, by_joint
 from analysis.pages.selection.handovers import read_headings, to_new_file
 from analysis.robots.records import UrdfDescription
-from analysis.robots.serializers import AxesSerializer
+from analysis.robots.serializers import AxesSerializer, AxisSerializer
+from rvselect.api.labels import field_title
 from analysis.saved import drafts
 
 BY_JOINT = ("range_deg", "speed_deg_s", "ramp_s")
@@ -77,6 +78,17 @@ def carry_to_new_log(form: AxesForm, old: Upload, new: Upload) -> Sequence[LeftB
     return handed.left_behind
 
 
+def removals_in(request: Json) -> list[LeftBehind]:
+    """Returns each field that a request through the API removed for one axis, which the form has no way to say."""
+    reason = "The API had removed this for one axis. On this form it takes the value for all axes."
+    removed = [(axis, name) for axis, own in request.get("axes", {}).items() for name in own if own[name] is None]
+    return [
+        LeftBehind(f"axes.{axis}.{name}", f"Axis {axis}, {field_title(AxisSerializer(), [name])}", reason)
+        for axis, name in removed
+        if name in request
+    ]
+
+
 def _renamed_joints(old: UrdfDescription, new: UrdfDescription) -> dict[str, str]:
     """Pairs each name that is gone with a new name for the same kind of joint, at the same place in the order.
 
@@ -85,7 +97,9 @@ def _renamed_joints(old: UrdfDescription, new: UrdfDescription) -> dict[str, str
     old_names = {joint["name"] for joint in old["joints"]}
     new_names = {joint["name"] for joint in new["joints"]}
     pairs = list(zip(old["joints"], new["joints"], strict=False))
-    if len(old_names) != len(new_names) and sum(was["name"] != now["name"] for was, now in pairs) > 1:
+    differing = sum(was["name"] != now["name"] for was, now in pairs)
+    is_one_change = differing == 1 and len(pairs) > 1
+    if len(old_names) != len(new_names) and not is_one_change:
         return {}
     return {
         was["name"]: now["name"]

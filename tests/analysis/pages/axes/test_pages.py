@@ -285,6 +285,20 @@ def test_a_saved_robot_is_edited_on_a_copy(client, saved_arm):
     assert updated.urdf.read() == service.EXAMPLE_URDF.read_bytes()
 
 
+def test_a_robot_saved_through_the_api_opens_on_the_form_with_the_same_result(client, owner, owner_api):
+    envelope = {"speed_deg_s": 40, "ramp_s": [0.3], "range_deg": {"lift": [-30, 60]}, "moving_share": 0.2}
+    request = {"name": "Beam", "robot": {"envelope": envelope}, "max_tilt_arcmin": 50}
+    request["axes"] = {"lift": {"max_tilt_arcmin": None, "stage": {"ratio": 2, "efficiency": 0.9}}}
+    owner_api.post("/api/v1/axis-sets/", {"urdf": urdf_file(beam()), "request": json.dumps(request)}, "multipart")
+    saved = AxisSet.objects.get()
+    client.force_login(owner)
+
+    page = client.get(f"/robot/?saved={saved.pk}")
+    assert "Axis lift" in told(page)
+    send(client, page)
+    assert latest().result["axes"][0]["duty"] == saved.result["axes"][0]["duty"]
+
+
 def test_a_result_shows_what_its_units_allow(client):
     address = send(client, client.get("/robot/?template=positioner"))["Location"]
     assert f"{address}allows/load-diagram" in client.get(address).text
