@@ -30,7 +30,7 @@ from analysis.selection import drive_layout, layout
 from analysis.selection.document import METHOD
 from analysis.selection.records import CandidateData, headline_of, leading_candidate
 from rvselect.api.labels import with_labels
-from rvselect.mechanics.notation import figure
+from rvselect.mechanics.notation import LONGEST_LIFE_H, figure
 from rvselect.mechanics.records import NoticeData
 
 MOST_PLOTTED = 12
@@ -39,10 +39,13 @@ MOST_ON_COVER = 12
 """The table of more axes does not fit on page one."""
 ALTERNATIVES = 4
 BRIEFLY = {
+    "motor_can_break_reducer": (
+        "In a collision the motor can break the reducer. Set the drive's torque limit, which each axis gives below."
+    ),
     "thin_margin": "The unit passes with very little margin.",
     "unconfirmed_ratings": "The result rests on unconfirmed ratings, named under each axis. Check them with the maker.",
 }
-"""By code: what the overview says of a warning that most axes have, each with other figures."""
+"""By code: what the overview says of a finding that most axes have, each with other figures."""
 ROBOT_METHOD = (
     "Loads: recursive Newton-Euler on the URDF's rigid links, with g = 9.80665 m/s² and a fixed base. "
     "Process forces, cables, collisions and the motors' own rotors are not part of the model."
@@ -159,7 +162,7 @@ def axes_table(result: StoredAxes, links: Sequence[str] = ()) -> Table:
         if unit:
             cells |= _unit_cells(unit)
             decided_by = axis.get("decided_by")
-            if decided_by:
+            if decided_by and decided_by["case"] != "limit":  # for a typed limit, the check's title says more
                 cells[_DECIDED_BY] = decided_by["description"]
             is_doubtful = unit["verdict"] == "pass" and (has_shared_danger or headline_of(axis) == "danger")
             cells[Column("Verdict", status=True)] = "doubtful" if is_doubtful else unit["verdict"]
@@ -182,11 +185,17 @@ def _unit_cells(unit: CandidateData) -> dict[Column, Cell]:
         Column("Ratio", figures=True): _ratio(unit),
         Column("Motor"): drive.get("motor_model") if drive else None,
         Column("Mass", "kg", 3): unit["mass_kg"],
-        Column("Life", "h", 3): layout.life_cell(layout.shortest_life(unit)),
+        Column("Life", "h", 3): _life(unit),
         _DECIDED_BY: layout.tightest(unit),
         Column("Margin", "%", 3): margin_cell(unit["utilisation"]),
         Column("Resonance", "Hz", 3): unit.get("resonance_hz"),
     }
+
+
+def _life(unit: CandidateData) -> Cell:
+    """Returns a unit's life, in few enough letters to keep the table narrow."""
+    hours = layout.shortest_life(unit)
+    return f"> {figure(LONGEST_LIFE_H)}" if hours and hours > LONGEST_LIFE_H else hours
 
 
 def _ratio(unit: CandidateData) -> str | None:
@@ -225,7 +234,7 @@ def _own_findings(axis: StoredAxis, result: StoredAxes) -> list[NoticeData]:
 def _axis_findings(result: StoredAxes, briefly: bool) -> Iterator[NoticeData]:
     """Yields each of the axes' own findings once, with the names of the axes that it holds for.
 
-    `briefly` leaves the notes, and the details of the common warnings, to the axes' own sections.
+    `briefly` leaves the notes, and the details of the common findings, to the axes' own sections.
     """
     findings: dict[str, NoticeData] = {}
     names: dict[str, list[str]] = {}

@@ -277,7 +277,7 @@ def _examples_beside_own_values(form: RobotForm) -> list[LeftBehind]:
 
 def _title(form: RobotForm, part: Input) -> str:
     """Returns a field's name in words, such as "Payload, Mass"."""
-    return form.title(part).removeprefix("Robot, ")
+    return form.title(part).removeprefix("Robot, ").removeprefix("Dimensions, ")
 
 
 def _template_download(form: RobotForm) -> HttpResponse:

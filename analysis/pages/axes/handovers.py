@@ -12,8 +12,8 @@ from analysis.pages.axes.joints import Json, by_joint
 from analysis.pages.selection.handovers import read_headings, to_new_file
 from analysis.robots.records import UrdfDescription
 from analysis.robots.serializers import AxesSerializer, AxisSerializer
-from rvselect.api.labels import field_title
 from analysis.saved import drafts
+from rvselect.api.labels import field_title
 
 BY_JOINT = ("range_deg", "speed_deg_s", "ramp_s")
 """The fields of `robot.envelope` that may be objects by joint name."""
