@@ -198,3 +198,10 @@ def test_headings_place_the_cells_in_any_table(page):
     page.get_by_role("button", name="Segments").click()
     typed(page, "mix[0].segments[0].duration_s").evaluate(PASTE, "Torque\tDuration\tSpeed\n500\t2\t7\n50\t1\t9")
     expect(typed(page, "mix[0].segments[0].speed_rpm")).to_have_value("7")
+
+
+def test_a_message_above_the_place_where_a_page_opens_stays_in_sight(page):
+    page.goto("/?draft=gone#application")
+    expect(page.locator(".pinned .notice")).to_be_in_viewport()
+    page.locator(".pinned").get_by_role("button", name="Close").click()
+    expect(page.locator(".pinned")).to_have_count(0)
