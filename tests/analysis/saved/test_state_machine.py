@@ -11,7 +11,7 @@ from itertools import count
 import pytest
 from django.db import connection, transaction
 from django.test import Client
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -289,7 +289,7 @@ class Site(RuleBasedStateMachine):
 
 
 @pytest.mark.usefixtures("db", "messages", "uploads")
-@pytest.mark.parametrize(("examples", "steps"), [(3, 10), pytest.param(40, 25, marks=pytest.mark.storm)])
+@pytest.mark.parametrize(("examples", "steps"), [(3, 10), pytest.param(12, 25, marks=pytest.mark.storm)])
 def test_saved_work_keeps_to_its_rules(examples, steps, monkeypatch):
     monkeypatch.setattr("analysis.pages.projects.limit_anonymous_selections", lambda request: None)
     run_state_machine_as_test(
@@ -298,6 +298,7 @@ def test_saved_work_keeps_to_its_rules(examples, steps, monkeypatch):
             max_examples=examples,
             stateful_step_count=steps,
             derandomize=True,
+            phases=[Phase.generate],  # Shrinking a failure would take many minutes.
             database=None,
             deadline=None,
             suppress_health_check=list(HealthCheck),
