@@ -46,11 +46,11 @@ def _looks_y_up(robot: Robot, frames: Mapping[int, Array]) -> bool:
     chain = robot.path(robot.links[outermost_link(robot)].body)
     if first not in chain or abs(direction[2]) > 0.01:
         return False
-    _, y, z = np.ptp([np.zeros(3), *(frames[number][:, 3, 0] for number in chain)], axis=0)
-    # A planar arm, or a leg, may be offset along its parallel axes. Its mirror image is another branch.
+    x, y, z = np.ptp([np.zeros(3), *(frames[number][:, 3, 0] for number in chain)], axis=0)
+    # A planar arm may be offset a little along its level axes. So may a leg, which is one of several branches.
     is_one_arm = sum(body.parent == BASE for body in robot.bodies) == 1
     rises = all(frames[number][1, 3, 0] > -1e-6 for number in chain[:2])
-    return bool(is_one_arm and rises and abs(direction[1]) > 0.99 and y > max(2 * z, 0.01))
+    return bool(is_one_arm and rises and abs(direction[1]) > 0.99 and y > max(2 * z, 0.15 * x, 0.01))
 
 
 def mass_findings(robot: Robot) -> Iterator[Finding]:
