@@ -31,6 +31,7 @@ from rvselect.mechanics.robot.deflection import Spring, tool_deflection
 from rvselect.mechanics.robot.doubts import effort_findings
 from rvselect.mechanics.robot.dynamics import Report
 from rvselect.mechanics.robot.loads import TORQUE, peak_torques, rounds_from_tip
+from rvselect.mechanics.robot.search import SURE_JOINTS
 from rvselect.mechanics.robot.smoothing import smoothed
 from rvselect.mechanics.robot.tour import MOST_STRETCH
 from rvselect.mechanics.selection import Catalog, Cycle
@@ -108,8 +109,10 @@ class SizedRobot:
         return with_reducers(self.arm.robot, self.added_kg)
 
     def findings(self) -> Iterator[Finding]:
-        """Yields what holds for the whole robot: the tour's assumptions, and masses that could not be added."""
+        """Yields findings on the search, on the tour, and on masses that could not be added."""
         arm = self.arm
+        if len(arm.robot.bodies) > SURE_JOINTS:
+            yield Finding("many_joints", "caution" if self.whole else "note", {"count": len(arm.robot.bodies)})
         tour = self.whole.tour if self.whole else None
         if tour:
             values = {"moves": len(tour), "moving_share": tour.moving_share, "slowed_by": tour.slowed_by}

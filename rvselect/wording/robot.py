@@ -154,6 +154,11 @@ _WHOLE_RANGE: Sentences = {
         f"{moves} moves of the tour load an axis beyond its peak case even in {figure(most)} times their time. "
         "They are slowed no further, and the peak checks take their loads."
     ),
+    "many_joints": lambda count: (
+        f"With {count} moving joints, the search may miss an axis's worst pose, and a load over the whole range may be "
+        "up to some 15 % low.",
+        "Give a `min_margin`, or make the joints that do not matter fixed.",
+    ),
     "moving_share_unused": "The life is from the given motion, so `robot.envelope.moving_share` has no effect.",
     "range_narrowed": lambda joint, lower_deg, upper_deg: (
         f"The counterbalance of '{joint}' does not cover the joint's range, so only the poses from "

@@ -54,10 +54,18 @@ class Thoroughness:
     most_rounds: int
     """Rounds go on while they keep finding higher peaks."""
 
-    def rounds_for(self, joints: int) -> int:
-        """Returns the most rounds for a robot. A round costs the square of its joints, so a large one gets fewer."""
-        least = min(self.least_rounds, math.ceil(self.least_rounds * (LARGE_ROBOT / joints) ** 2))
-        return max(min(int(self.most_rounds * (SMALL_ROBOT / joints) ** 2), self.most_rounds), least)
+    def for_robot(self, joints: int) -> "Thoroughness":
+        """Returns the work to spend on a robot of this many joints.
+
+        A round costs the square of the joints. With many joints, many small rounds find more than a few large ones.
+        """
+        if joints <= SMALL_ROBOT or self.most_rounds == 1:
+            return self
+        affordable = min(MANY_ROUNDS, math.ceil(MANY_ROUNDS * (LARGE_ROBOT / joints) ** 2))
+        most = min(max(int(self.most_rounds * (SMALL_ROBOT / joints) ** 2), affordable), self.most_rounds)
+        tried = max(self.tried // 3, 2)
+        thrown = max(self.thrown // 2, 4)
+        return Thoroughness(self.samples, tried, thrown, self.steps + 4, min(self.least_rounds + 1, most), most)
 
 
 THOROUGH = Thoroughness(samples=4096, tried=10, thrown=16, steps=12, least_rounds=3, most_rounds=24)
@@ -68,8 +76,11 @@ EXHAUSTIVE = Thoroughness(samples=4096, tried=12, thrown=30, steps=14, least_rou
 QUICK = Thoroughness(samples=0, tried=3, thrown=0, steps=12, least_rounds=1, most_rounds=1)
 """Enough when the poses of a search on a similar robot are at hand."""
 SMALL_ROBOT = 9
-LARGE_ROBOT = 48
-"""In joints. Above the first, the most rounds fall, and above the second, the least too."""
+LARGE_ROBOT = 30
+"""In joints. Between the two, the most rounds fall to `MANY_ROUNDS`, and beyond the second to one."""
+MANY_ROUNDS = 12
+SURE_JOINTS = 14
+"""With more joints, searches of random robots have ended several per cent low."""
 NEW_PEAK = 0.003
 """A round that raises a load by more than this share has found a new peak, and earns `PATIENCE` more rounds."""
 PATIENCE = 3
@@ -174,7 +185,8 @@ class Search:
         by_case = list(batches(len(cases) * goals, size=goals))
         known = [np.empty((self.lower.size, 0)) if known_poses is None else known_poses] * len(cases)
         bound = any(case.bound for case in cases)
-        most_rounds = thoroughness.rounds_for(len(self.robot.bodies))
+        thoroughness = thoroughness.for_robot(len(self.robot.bodies))
+        most_rounds = thoroughness.most_rounds
         rounds = thoroughness.least_rounds
         starts_each = thoroughness.tried + thoroughness.thrown
         goal = np.tile(np.arange(goals).repeat(starts_each), len(cases))

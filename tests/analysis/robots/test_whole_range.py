@@ -153,6 +153,10 @@ def test_a_robot_of_many_joints_becomes_a_job_and_is_not_refused_without_an_enve
     assert (np.diff(context.shares) > -1e-12).all()
 
 
+def test_a_robot_of_many_joints_is_told_that_the_search_may_be_low(post):
+    assert "many_joints" in codes(post({"robot": {"moves": [{"to_deg": [10] * 15, "time_s": 9}]}}, chain(15)))
+
+
 def test_a_robot_without_masses_takes_a_total(post):
     bare = re.sub(r"<inertial>.*?</inertial>", "", SIX_AXIS, flags=re.DOTALL)
     assert "robot.mass_kg" in post(pick_and_place(), bare, status=400)["errors"][0]["message"]
