@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 
 from analysis.robots.arm import Arm, build_arm, equipped, with_mass
-from analysis.robots.axis import CREEPING
+from analysis.robots.axis import CREEPING, TRACE
 from analysis.robots.cases import HOLDING_CHECKS, PEAK_CHECKS, speed_findings, top_speed_rpm, utilisations
 from analysis.robots.records import (
     Allowance,
@@ -158,7 +158,9 @@ class _RatedRobot:
     @property
     def without_unit(self) -> list[str]:
         """The axes that carry a load, and that nothing here is checked against."""
-        return [self.arm.name(joint) for joint in self.robot.axes if joint not in (*self.units, *self.arm.massless)]
+        peaks = {joint: self.whole.axes[self.arm.name(joint)].peak.sizes.max() for joint in self.arm.massless}
+        idle = [joint for joint, peak in peaks.items() if peak <= TRACE]
+        return [self.arm.name(joint) for joint in self.robot.axes if joint not in (*self.units, *idle)]
 
     def used(self, whole: WholeRange, checks: Sequence[str]) -> Array:
         """Returns the utilisation of each unit's `CHECKS` in turn. Those that are not among `checks` count as zero."""

@@ -83,7 +83,7 @@ def build_arm(request: AxesRequest, urdf: IO[bytes], file: IO[bytes] | None, mos
     tool_link = _tool_link(read.robot, request.get("robot", {}))
     request = _with_links(request, tool_link)
     given = request.get("robot", {})
-    bare, massless, findings = _weighed(read.robot, given, tool_link)
+    bare, massless, findings = _weighed(read.robot, given, _outer_link(read.robot, given, tool_link))
     robot = equipped(bare, given)
     fittings = _fittings(robot, request)
     check_listing([axis_fields(request, name).get("limit", 100) for name in fittings])
@@ -137,6 +137,14 @@ def _tool_link(robot: Robot, given: RobotRequest) -> str:
             close = nearest(link, robot.links)
             raise InputError(f"The URDF has no such link. The nearest is '{close}'.", f"robot.{what}.link")
     return next(iter(named.values()), None) or flange_link(robot)
+
+
+def _outer_link(robot: Robot, given: RobotRequest, tool_link: str) -> str:
+    """Returns the link at which a line of estimated masses ends. A tool may sit further in, as a dress pack does."""
+    tool_body = robot.links[tool_link].body
+    others = [*(held["link"] for held in _carried(given).values()), flange_link(robot)]
+    beyond = [name for name in others if tool_body in (BASE, *robot.path(robot.links[name].body))]
+    return max([tool_link, *beyond], key=lambda name: len(robot.path(robot.links[name].body)))
 
 
 def _with_links(request: AxesRequest, tool_link: str) -> AxesRequest:
@@ -243,6 +251,8 @@ def _carried_findings(robot: Robot, given: RobotRequest) -> Iterator[Finding]:
     for what, held in carried.items():
         if robot.links[held["link"]].body == BASE:
             yield Finding("carried_on_base", "danger", {"what": what, "link": held["link"]})
+        elif held["mass_kg"] and not any(held.get("centre_mm", ())) and not any(held.get("inertia_kgm2", ())):
+            yield Finding("point_load", "caution", {"what": what})
 
 
 def _unit_findings(robot: Robot, given: RobotRequest, program: Program) -> Iterator[Finding]:

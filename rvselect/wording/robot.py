@@ -184,7 +184,7 @@ _ALLOWANCES: Sentences = {
     "no_safe_limits": "The units fail a check however slowly the robot moves, so no limits are safe.",
     "not_rated": lambda axes: (
         f"There is no unit for {listed(axes)}, so nothing here is checked against it.",
-        "Fix one with that axis's `model`.",
+        "Fix one with that axis's `model`, or give its link a mass if it has none.",
     ),
     "checks_left_out": lambda axes: f"A check of {listed(axes)} is unknown, and these figures leave it out.",
 }
@@ -272,6 +272,10 @@ _AXES: Sentences = {
         f"This axis has filters of its own, so those on {listed(dropped)} do not hold for it."
     ),
     "carried_on_base": lambda what, link: f"The {what} is on '{link}', which does not move, so it loads no axis.",
+    "point_load": lambda what: (
+        f"The {what} is taken as a point at its link's origin, so the last axes may carry too little.",
+        "Give its `centre_mm` and `inertia_kgm2`.",
+    ),
     "centre_in_metres": lambda what, offset_mm: (
         f"The {what}'s centre is only {figure(offset_mm, 3)} mm from its link's origin. Give it in mm, not in m."
     ),

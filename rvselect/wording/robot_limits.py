@@ -43,6 +43,10 @@ def limits_yaml(
         lower = float(envelope.lower[number])
         upper = float(envelope.upper[number])
         is_endless = not joint.slides and math.isinf(joint.upper - joint.lower) and upper - lower >= math.tau - 1e-9
+        if max(lower, joint.lower) < min(upper, joint.upper):
+            # A range that was typed may pass the joint's stops, and a planner must not.
+            lower = max(lower, joint.lower)
+            upper = min(upper, joint.upper)
         fields = {"has_position_limits": "false" if is_endless else "true"}
         if not is_endless:
             fields |= {"min_position": f"{lower:.6f}", "max_position": f"{upper:.6f}"}

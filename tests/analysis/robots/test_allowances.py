@@ -8,7 +8,7 @@ from analysis.robots.allowances import RUNNING_CHECKS, STOP_CHECKS, with_units_o
 from catalog.models import Reducer
 from tests.analysis.robots.conftest import checks, codes, parts
 from tests.support.range_oracle import Oracle
-from tests.support.robots import CASES, beam
+from tests.support.robots import CASES, beam, joint, link
 
 G = 9.80665
 BEAM_KGM2 = 10 * 0.5**2 + 0.03
@@ -54,16 +54,16 @@ def test_a_point_of_the_diagram_comes_out_at_the_limit(post):
 
 def test_the_quickest_ramp_of_a_beam_by_hand(post):
     limit = Reducer.objects.get(model="RV-20E").start_stop_torque_nm
-    (joint,) = post(beam_request(), beam(), route=LIMITS)["joints"]
+    (lift,) = post(beam_request(), beam(), route=LIMITS)["joints"]
     expected = (BEAM_KGM2 + 2) * np.pi / 2 / (limit - 7 * G)
-    assert expected <= joint["quickest_ramp_s"] < 1.005 * expected
-    assert (joint["max_torque_nm"], joint["max_speed_per_s"]) == pytest.approx((limit, 90))
+    assert expected <= lift["quickest_ramp_s"] < 1.005 * expected
+    assert (lift["max_torque_nm"], lift["max_speed_per_s"]) == pytest.approx((limit, 90))
 
 
 def test_ramps_come_out_at_the_limit_and_the_exported_limits_are_safe(post):
     found = post(ARM_REQUEST, ARM, route=LIMITS)
-    for joint in found["joints"][1:3]:
-        used, _ = put_back(post, found, envelope={"ramp_s": {joint["name"]: joint["quickest_ramp_s"]}})
+    for row in found["joints"][1:3]:
+        used, _ = put_back(post, found, envelope={"ramp_s": {row["name"]: row["quickest_ramp_s"]}})
         assert 0.995 < used <= 1
 
     limits = yaml.safe_load(found["yaml"])["joint_limits"]
@@ -91,6 +91,15 @@ def test_the_file_is_a_download_and_is_refused_if_the_robot_cannot_hold(api, pos
     assert post(too_heavy, beam(), status=400, route=YAML)["errors"][0]["field"] == "axes"
     found = post(too_heavy, beam(), route=LIMITS)
     assert ("no_safe_limits" in codes(found), found["joints"][0]["quickest_ramp_s"]) == (True, None)
+
+
+def test_no_file_is_written_past_the_joints_stops_or_with_a_loaded_axis_unrated(post):
+    found = post({"robot": {"envelope": {"range_deg": {"lift": [-200, 90]}}}}, beam(), route=LIMITS)
+    limits = yaml.safe_load(found["yaml"])["joint_limits"]["lift"]
+    assert (limits["min_position"], limits["max_position"]) == pytest.approx((-3, np.pi / 2))
+    bare_wrist = beam(link("hand"), joint("wrist", "tip", "hand"))
+    found = post({"robot": {"payload": {"link": "hand", "mass_kg": 1}}}, bare_wrist, route=LIMITS)
+    assert (found["yaml"], "not_rated" in codes(found)) == (None, True)
 
 
 def test_the_units_of_a_motion_are_rated_over_the_whole_range(post):

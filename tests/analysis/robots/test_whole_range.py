@@ -167,6 +167,13 @@ def test_a_robot_without_masses_takes_a_total(post):
     assert finding(post({"robot": {"mass_kg": 30}}, beam()), "masses_estimated")["values"]["untested"]
 
 
+def test_a_tool_on_an_inner_link_does_not_cut_the_estimate_short(post):
+    answer = post({"robot": {"mass_kg": 414.5, "tool": {"link": "elbow", "mass_kg": 1}}})
+    masses = [joint["link_mass_kg"] for joint in answer["robot"]["joints"]]
+    assert masses == pytest.approx([87.1, 148.8, 30.2, 57.1, 7.3, 1.05], rel=2e-3)
+    assert "point_load" in codes(answer)
+
+
 def test_a_fixed_unit_is_rated_even_where_it_fails(post):
     request = {"robot": {"payload": {"mass_kg": 90}}, "axes": {"lift": {"model": "RV-20E"}}}
     answer = post(request | {"filters": {"families": ["strain_wave"]}}, beam())
