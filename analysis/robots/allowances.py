@@ -225,6 +225,10 @@ class _Diagram:
         self.given_across_mm = math.hypot(*sideways)
         if self.given_across_mm > 0:
             self.across = sideways / self.given_across_mm
+        tool_side = self._tool_side()
+        if tool_side is not None and not self.given_across_mm:
+            self.across = tool_side
+        self.is_worst_side = tool_side is None or tool_side @ self.across > 0.99
         if self.given_along_mm < 0:
             self.along = -self.along + 0.0
             self.given_along_mm = -self.given_along_mm
@@ -234,6 +238,19 @@ class _Diagram:
         self.shortcut = Shortcut(np.empty((len(arm.robot.joints), 0)), np.zeros(1, np.intp))
         self.learn(rated.robot, rated.whole)
         self.unloaded = self.used(0.0, 0.0, 0.0)
+
+    def _tool_side(self) -> Array | None:
+        """Returns the direction in which the tool lies off the axis. A payload on that side is the worst."""
+        arm = self.rated.arm
+        tool = arm.given.get("tool")
+        carrier = arm.robot.links[self.payload["link"]]
+        if not (tool and tool["mass_kg"]) or arm.robot.links[tool["link"]].body != carrier.body:
+            return None
+        in_body = arm.robot.links[tool["link"]].frame.matrix @ [*np.divide(tool.get("centre_mm", [0, 0, 0]), 1000), 1]
+        centre = np.linalg.solve(carrier.frame.matrix, in_body)[:3]
+        sideways = centre - (centre @ self.along) * self.along
+        offset_m = math.hypot(*sideways)
+        return (sideways / offset_m).round(9) + 0.0 if offset_m > 1e-3 else None
 
     def learn(self, robot: Robot, whole: WholeRange) -> None:
         """Adds a fuller search's worst poses and moves to the shortcut."""
@@ -309,6 +326,8 @@ class _Diagram:
             row = self.across_mm.index(self.given_across_mm)
             given = points[row * len(self.along_mm) + self.along_mm.index(self.given_along_mm)]
         findings = [] if points[0]["max_payload_kg"] is not None else [Finding("no_payload_allowed", "danger")]
+        if not self.is_worst_side:
+            findings.append(Finding("diagram_side", "danger"))
         return {
             **self.rated.allowance([*findings, Finding("diagram_basis", "note")]),
             "link": self.payload["link"],

@@ -180,6 +180,11 @@ _ALLOWANCES: Sentences = {
         "Each mass is the largest that passes the peak checks over the whole range. The payload's own inertia grows "
         "with its mass, and the tool stays on. The life is not part of it, and is shorter with more payload."
     ),
+    "diagram_side": (
+        "The tool is off the axis, so these masses hold only for a centre on the side of the given one. "
+        "On the tool's side they are lower.",
+        "Put the payload's centre on the axis to get the diagram for the tool's side.",
+    ),
     "no_payload_allowed": "The units fail a peak check over the whole range even with no payload.",
     "no_safe_limits": "The units fail a check however slowly the robot moves, so no limits are safe.",
     "not_rated": lambda axes: (

@@ -44,6 +44,17 @@ def test_the_load_diagram_of_a_beam_by_hand(post):
         assert point["limited_by"]["check"] == "start_stop_torque"
 
 
+@pytest.mark.parametrize(
+    ("centre", "across", "warned"), [([0, 0, 0], [-1, 0, 0], False), ([40, 0, 0], [1, 0, 0], True)]
+)
+def test_the_diagram_takes_the_side_of_an_off_axis_tool_or_says_that_it_does_not(post, centre, across, warned):
+    request = beam_request()
+    request["robot"]["tool"] = {"link": "tip", "mass_kg": 1, "centre_mm": [-100, 0, 90]}
+    request["robot"]["payload"]["centre_mm"] = centre
+    found = post(request, beam(), route=DIAGRAM)
+    assert (found["across"], "diagram_side" in codes(found)) == (across, warned)
+
+
 def test_a_point_of_the_diagram_comes_out_at_the_limit(post):
     found = post({"robot": ARM_REQUEST["robot"] | {"stop_time_s": 0.1}}, ARM, route=DIAGRAM)
     for point in (found["points"][2], found["points"][-2]):
