@@ -133,6 +133,7 @@ class MotorData(TypedDict, total=False):
     peak_curve: list[CurvePointData]
     max_inertia_ratio: float
     brake: Brake
+    torque_limited: bool
     input_stage_ratio: float
     input_stage_efficiency: float
     input_stage_series: list[str]

@@ -165,6 +165,11 @@ class MotorSerializer(StrictSerializer):
         required=False,
         help_text="The motor has no brake if not given.",
     )
+    torque_limited = serializers.BooleanField(
+        label="The drive will limit the torque",
+        required=False,
+        help_text="To the limit that the result gives. A motor that could break its reducer is then no danger.",
+    )
     input_stage_ratio = Number(
         label="Input stage ratio",
         min_value=0.01,

@@ -56,7 +56,7 @@ def test_publishers_of_different_joints_keep_their_own_clocks(kind):
 def test_a_joint_that_is_published_later_keeps_its_place_in_time():
     late = [one for one in states(lambda _: [2]) if one["time"] >= 1]
     content = bag(sorted([*states(lambda _: [0, 1]), *late], key=lambda one: one["time"]), "mcap")
-    starts = {joint.name: joint.time_s[0] for joint in read_joints(as_file(content), {})}
+    starts = {joint.name: joint.time_s[0] for joint in read_joints(as_file(content), {})[0]}
     assert starts == pytest.approx({"base": 0, "shoulder": 0, "elbow": 1})
 
 

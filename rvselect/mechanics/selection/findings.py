@@ -18,6 +18,7 @@ from rvselect.mechanics.selection.request import (
     DEFAULT_BEARING_LOAD_FACTOR,
     DEFAULT_STATIC_SAFETY,
     USUAL_INERTIA_RATIO,
+    Motor,
     Request,
 )
 from rvselect.mechanics.selection.speeds import LONG_RUN_S, Speeds
@@ -109,7 +110,7 @@ class Findings:
         if self.request.load_inertia_kgm2:
             yield from self._of_resonance(reducer, model)
         if self.case.match:
-            yield from _of_collision(self.case.match, reducer, model)
+            yield from _of_collision(self.case.match, reducer, model, self.request.motor)
             yield from self._of_motor(self.case.match, reducer, model)
             yield from self._of_losses(self.case.match, reducer, model)
 
@@ -290,7 +291,7 @@ class Findings:
         return min(duty.peak_speed_rpm, by_travel)
 
 
-def _of_collision(match: Match, reducer: int, model: str) -> Iterator[Finding]:
+def _of_collision(match: Match, reducer: int, model: str, motor: Motor | None) -> Iterator[Finding]:
     """Yields whether the motor can break the reducer, and whether the limit that cures it leaves enough torque."""
     drives = match.drives
     pair = match.chosen.item(reducer)
@@ -301,7 +302,10 @@ def _of_collision(match: Match, reducer: int, model: str) -> Iterator[Finding]:
         limit = drives.torque_limit_nm.item(pair)
         shock = drives.shock_torque_nm.item(pair)
         values = {"model": model, "shock_nm": shock, "momentary_nm": momentary, "limit_nm": limit}
-        yield Finding("motor_can_break_reducer", "danger", values)
+        if motor and motor.torque_limited:
+            yield Finding("torque_limit_needed", "caution", values)
+        else:
+            yield Finding("motor_can_break_reducer", "danger", values)
         needed = drives.peak_torque_nm.item(pair)
         if needed > FULL * limit:
             yield Finding("torque_limit_too_low", "danger", {"model": model, "limit_nm": limit, "needed_nm": needed})

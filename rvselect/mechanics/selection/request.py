@@ -98,6 +98,8 @@ class Motor:
     max_inertia_ratio: float | None = None
     brake: Brake | None = None
     """When a brake holds the load: only with the power off, or in every dwell too."""
+    torque_limited: bool = False
+    """Whether the drive will be set to the torque limit that the answer gives."""
 
     @property
     def is_typed(self) -> bool:

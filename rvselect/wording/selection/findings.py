@@ -209,7 +209,12 @@ SENTENCES: Sentences = {
     "input_stage_unused": "The input stage names its series but has no ratio, so it has no effect.",
     "motor_can_break_reducer": lambda model, shock_nm, momentary_nm, limit_nm: (
         f"In a collision the motor's peak torque puts {figure(shock_nm)} N·m on {model}, "
-        f"over its momentary torque of {figure(momentary_nm)} N·m. Limit the motor to {figure(limit_nm)} N·m."
+        f"over its momentary torque of {figure(momentary_nm)} N·m. Limit the motor to {figure(limit_nm)} N·m.",
+        "If the drive will have that limit, turn on `motor.torque_limited`.",
+    ),
+    "torque_limit_needed": lambda model, shock_nm, momentary_nm, limit_nm: (
+        f"This pass counts on a torque limit of {figure(limit_nm)} N·m in the drive. Without it, a collision puts "
+        f"{figure(shock_nm)} N·m on {model}, over its momentary torque of {figure(momentary_nm)} N·m."
     ),
     "momentary_torque_unknown": lambda model: (
         f"The catalog gives no momentary torque for {model}, so no safe limit for the motor's torque is known."

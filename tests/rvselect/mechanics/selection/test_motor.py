@@ -249,6 +249,8 @@ def test_the_torque_limit_protects_the_reducer():
     (finding,) = rate(motor=replace(MOTOR, peak_torque_nm=48)).findings
     assert finding.code == "motor_can_break_reducer"
     assert (finding.values["shock_nm"], finding.values["limit_nm"]) == pytest.approx((6000, 40))
+    (settled,) = rate(motor=replace(MOTOR, peak_torque_nm=48, torque_limited=True)).findings
+    assert (settled.code, settled.level, settled.values) == ("torque_limit_needed", "caution", finding.values)
 
 
 def test_what_the_catalog_lacks_is_supplied_or_assumed():
