@@ -162,7 +162,12 @@ def _order_blocks(entries: Sequence[Entry], order: Sequence[OrderLine]) -> list[
     """Returns how many of each reducer and motor the project needs, and then each axis's line."""
     reducers = [Part("Reducer", f"{line.maker} {line.model}", line.mass_kg, ratio=line.ratio) for line in order]
     motors = [Part("Motor", line.motor, line.motor_mass_kg, brake=line.brake) for line in order if line.motor]
-    rows = [part.row(count) for part, count in Counter([*reducers, *motors]).items()]
+    stages = [
+        Part("Input stage", f"for {line.model}", None, ratio=line.input_stage_ratio)
+        for line in order
+        if line.input_stage_ratio
+    ]
+    rows = [part.row(count) for part, count in Counter([*reducers, *stages, *motors]).items()]
     columns = [Column("Quantity"), Column("Part"), Column("Maker and model"), Column("Ratio", figures=True)]
     columns += [Column("Brake"), Column("Mass of all", "kg")]
     blocks: list[Block] = [Table("Parts in all", columns, rows, len(rows)), *order_table(order, "By axis")]

@@ -53,6 +53,7 @@ def order_table(lines: Sequence[OrderLine], caption: str = "Order list") -> list
         Column("Maker"): [line.maker for line in lines],
         Column("Model"): [line.model for line in lines],
         Column("Ratio", digits=6, figures=True, pads=False): [line.ratio or "open" for line in lines],
+        Column("Input stage", digits=6, pads=False): [line.input_stage_ratio for line in lines],
         Column("Mass", "kg"): [line.mass_kg for line in lines],
         Column("Motor"): [line.motor for line in lines],
         Column("Brake"): [line.brake for line in lines],
@@ -62,6 +63,8 @@ def order_table(lines: Sequence[OrderLine], caption: str = "Order list") -> list
     filled = {column: values for column, values in cells.items() if any(values)}
     rows = list(zip(*filled.values(), strict=True))
     advice = "These are model names, not ordering codes: the makers' options are still to be chosen."
+    if any(line.input_stage_ratio for line in lines):
+        advice += " An input stage is a gear or a belt of that ratio before the reducer, and must be supplied too."
     if any(line.ratio is None for line in lines):
         advice += " A ratio is open until a motor is chosen."
     return [Table(caption, list(filled), rows, len(rows), footnote=advice)]

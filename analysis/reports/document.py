@@ -166,6 +166,8 @@ class OrderLine:
     brake: str = ""
     torque_limit_nm: float | None = None
     """At the motor's shaft, to set in the drive."""
+    input_stage_ratio: float | None = None
+    """Of a centre gear or a belt between the motor and the reducer."""
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,14 @@ def order_line(candidate: CandidateData, axis: str = "") -> OrderLine:
         motor_mass_kg=drive.get("motor_mass_kg"),
         brake=BRAKES[brake] if brake else "none asked for",
         torque_limit_nm=drive.get("drive_limit_nm", drive["torque_limit_nm"]),
+        input_stage_ratio=_input_stage(drive),
     )
+
+
+def _input_stage(drive: DriveData) -> float | None:
+    """Returns the ratio of the stage before the reducer, or None if there is none."""
+    stage = drive.get("input_stage_ratio")
+    return None if stage == 1 else stage
 
 
 def motor_row(answer: AnswerData, candidate: CandidateData) -> CatalogRow | None:

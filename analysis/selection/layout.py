@@ -300,7 +300,7 @@ def _file_facts(trace: "TraceReport", name: str) -> Facts:
             Fact(f"{role.replace('_', ' ').capitalize()} column", str(heading), note=f"in {unit}" if unit else "")
         )
     facts.append(Fact("Window", window_text(trace)))
-    facts.append(Fact("Rows used", trace["rows_used"]))
+    facts.append(Fact("Rows read", trace["rows_used"]))
     facts.append(Fact("Rows skipped", trace["rows_skipped"]))
     return Facts(facts, "From the file")
 

@@ -243,6 +243,7 @@ class DriveData(TypedDict):
     mean_speed_rpm: NotRequired[float | None]
     inertia_kgm2: NotRequired[float | None]
     no_load_nm: NotRequired[float | None]
+    input_stage_ratio: NotRequired[float | None]
     stage_efficiency: NotRequired[float | None]
     centre_gear_ratio: NotRequired[float | None]
     centre_gear_range: NotRequired[list[float] | None]

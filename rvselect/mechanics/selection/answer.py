@@ -61,6 +61,7 @@ class Drive:
     mean_speed_rpm: float | None = None
     inertia_kgm2: float | None = None
     no_load_nm: float | None = None
+    input_stage_ratio: float | None = None
     stage_efficiency: float | None = None
     centre_gear_ratio: float | None = None
     motor_mass_kg: float | None = None

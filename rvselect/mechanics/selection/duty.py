@@ -55,6 +55,8 @@ class Cycle:
     """About the flange's centre."""
     mix: tuple[tuple[float, "Cycle"], ...] = ()
     """Several duties, each with its share of the time. The samples above then only show one cycle of each."""
+    static_torque_nm: float = 0.0
+    """For a mechanism, the largest torque that would hold it still anywhere on its way."""
 
     @classmethod
     def from_segments(

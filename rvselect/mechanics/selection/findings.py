@@ -27,6 +27,7 @@ from rvselect.mechanics.selection.speeds import LONG_RUN_S, Speeds
 SMALL_SWING_DEG = 10
 THIN_MARGIN = 0.05
 LOW_RESONANCE_HZ = 10
+CURVE_SLACK = 1.25
 LOADED_SPEED_SHARE = 0.4
 """RV-N reducers list a limit for the mean speed too, at 0.39 to 0.52 of that for the peak."""
 
@@ -145,6 +146,10 @@ class Findings:
             yield Finding("input_stage_unused", "note")
         if motor.max_inertia_ratio is not None and not self.request.load_inertia_kgm2:
             yield Finding("inertia_ratio_unchecked", "caution")
+        highest_nm = max((torque for _, torque in motor.peak_curve), default=0.0)
+        peak_nm = match.drives.motors["peak_torque_nm"].item(0)
+        if highest_nm > CURVE_SLACK * peak_nm:
+            yield Finding("curve_above_peak", "danger", {"highest_nm": highest_nm, "peak_nm": peak_nm})
         if motor.brake and not all(demand.rests for demand in self.case.loading.demands):
             yield Finding("brake_load_assumed", "note")
         yield from match.findings
@@ -229,6 +234,13 @@ class Findings:
             torque = drives.torque_above_half_speed(pair)
             if torque > FULL * motor["rated_torque_nm"]:
                 yield Finding("motor_curve_unchecked", "caution", {"model": model, "torque_nm": torque})
+        if drives.fitting.brake:
+            static_nm = max(cycle.static_torque_nm for _, cycle in self.request.cycle.parts)
+            needed_nm = static_nm / drives.gearings.total_ratio.item(pair)
+            brake = drives.uses["motor_brake"]
+            if brake.utilisation[pair] <= FULL and needed_nm > FULL * brake.limit[pair]:
+                values = {"needed_nm": needed_nm, "brake_nm": brake.limit.item(pair)}
+                yield Finding("brake_slips_on_the_way", "danger", values)
         if drives.fitting.brake and not drives.fitting.is_typed:
             yield Finding("brake_mass_left_out", "note", {"motor": motor["model"]})
             if motor.get("rotor_inertia_with_brake_kgm2") is None:

@@ -361,14 +361,24 @@ def standstill_of(cycle: Cycle) -> Standstill:
     return Standstill(dwell, float(torque[at_rest].max()) if at_rest.any() else None)
 
 
+def _at_rest(cycle: Cycle) -> NDArray[np.bool_]:
+    """Returns the samples whose speed is slow, or whose mean speed is, so that noise does not break up a dwell."""
+    slow_rpm = MOVING_SHARE * cycle.peak_speed_rpm
+    time = cycle.time_s
+    travel = np.append(0.0, np.cumsum(cycle.step_s * (cycle.speed_rpm[:-1] + cycle.speed_rpm[1:]) / 2))
+    half_s = SHORTEST_DWELL_S / 4
+    moved = np.interp(time + half_s, time, travel) - np.interp(time - half_s, time, travel)
+    return (np.abs(cycle.speed_rpm) <= slow_rpm) | (np.abs(moved) <= 2 * half_s * slow_rpm)
+
+
 def _held_in_log(cycle: Cycle) -> float | None:
     """Returns the largest mean torque over about a second of any dwell, or None if the log has no dwell.
 
     The mean leaves out noise. Each dwell loses its ends, where the torque of the next or the last move shows.
     """
-    slow = np.abs(cycle.speed_rpm) <= MOVING_SHARE * cycle.peak_speed_rpm
-    edges = np.flatnonzero(np.diff(slow, prepend=False, append=False))
     time = cycle.time_s
+    slow = _at_rest(cycle)
+    edges = np.flatnonzero(np.diff(slow, prepend=False, append=False))
     start = time[edges[::2]]
     length = time[edges[1::2] - 1] - start
     is_dwell = length >= SHORTEST_DWELL_S

@@ -161,7 +161,8 @@ def simulate(mechanism: Mechanism) -> MechanismLoads:
         couple_unbalance_kgm2=abs(couple_kg_mm2) / 1e6 if unbalanced else 0.0,
         static_torque_nm=float(np.abs(static).max()),
     )
-    cycle = replace(Cycle.from_samples(motion.time_s, motion.speed_rpm, torque), kind="mechanism")
+    cycle = Cycle.from_samples(motion.time_s, motion.speed_rpm, torque)
+    cycle = replace(cycle, kind="mechanism", static_torque_nm=figures.static_torque_nm)
     if weight and unbalanced:
         repeats = stations > 1 or _stations(mechanism.move) == 1
         radial, moment = _swing_loads(motion, turned if repeats else None, unbalance_kg_mm, couple_kg_mm2, weight)

@@ -44,6 +44,7 @@ class Gearings:
     """By the request's filter on the ratio."""
     ratio: Array
     total_ratio: Array
+    input_stage_ratio: Array
     centre_gear_ratio: Array
     """The one that is tried, and NaN where it is given or there is none."""
     efficiency: Array
@@ -84,6 +85,7 @@ class Gearings:
             allowed=allowed_ratios(catalog, request.filters)[cells],
             ratio=catalog.ratios[cells],
             total_ratio=(catalog.ratios[cells] + shift) * stage,
+            input_stage_ratio=stage,
             centre_gear_ratio=centre_gear,
             efficiency=_first_known(motor.reducer_efficiency, listed_efficiency, ASSUMED_EFFICIENCY) * stage_efficiency,
             stage_efficiency=stage_efficiency,

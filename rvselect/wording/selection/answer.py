@@ -185,6 +185,7 @@ def _drives(assessment: Assessment, match: Match, reducers: Index) -> list[Drive
     arrays = {
         "ratio": gearings.ratio,
         "total_ratio": gearings.total_ratio,
+        "input_stage_ratio": gearings.input_stage_ratio,
         "efficiency": gearings.efficiency,
         "speed_rpm": drives.speed_rpm,
         "peak_torque_nm": drives.peak_torque_nm,

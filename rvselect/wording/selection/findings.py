@@ -185,6 +185,14 @@ SENTENCES: Sentences = {
         "Give `load_inertia_kgm2`.",
     ),
     "brake_load_assumed": "The duty never shows the load at rest, so the brake is checked against its peak torque.",
+    "curve_above_peak": lambda highest_nm, peak_nm: (
+        f"The motor's curve reaches {figure(highest_nm)} N·m, far above its peak torque of {figure(peak_nm)} N·m, "
+        "at which it is cut off. If it is in another unit, or of another motor, the motor is overrated."
+    ),
+    "brake_slips_on_the_way": lambda needed_nm, brake_nm: (
+        f"The brake holds the load in its dwells only. If the power fails during a move, the load puts up to "
+        f"{figure(needed_nm)} N·m on a brake of {figure(brake_nm)} N·m, and falls. Choose a stronger brake."
+    ),
     "brake_mass_left_out": lambda motor: f"The catalog's mass of {motor} is without its brake.",
     "brake_inertia_unknown": lambda motor: (
         f"The catalog gives no inertia with a brake for {motor}, so its torque in a ramp is understated."
