@@ -15,8 +15,7 @@ from analysis.reports.wording import Imprint
 from analysis.robots.records import StoredAxes
 from analysis.saved import axis_sets
 from analysis.saved.headroom import headroom_of
-from analysis.saved.kinds import job_document as job_document
-from analysis.saved.kinds import kind_of, title_of
+from analysis.saved.kinds import job_document, kind_of, title_of
 from analysis.saved.standing import standing_of
 from analysis.selection import layout
 from analysis.selection.document import stored_document

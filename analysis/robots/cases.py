@@ -16,6 +16,7 @@ from rvselect.mechanics.robot.loads import AXIAL, MOMENT, RADIAL, RPM, TORQUE
 from rvselect.mechanics.selection import Catalog, Request
 from rvselect.mechanics.selection.assessment import Assessment, assess
 from rvselect.mechanics.selection.filters import number_of
+from rvselect.mechanics.selection.motor import BRAKE_SAFETY
 from rvselect.wording.robot import case_description
 
 LOADS: tuple[Load, ...] = ("torque", "moment", "axial", "radial")
@@ -126,6 +127,22 @@ def check_holding(axis: LoadedAxis, worst: WorstLoads, unit: CandidateData | Non
         "instead": figures["first_that_holds"],
     }
     return Holding(figures, [Finding("cannot_hold_everywhere", "danger", values)])
+
+
+def motor_holding_findings(axis: LoadedAxis, worst: WorstLoads, unit: CandidateData) -> Iterator[Finding]:
+    """Yields a danger if a motor or brake that holds the poses of the motion would not hold the worst pose."""
+    ratio = unit["drive"]["total_ratio"] if unit["drive"] else None
+    if not ratio:
+        return
+    held_nm = worst_case_of(axis.fitting, worst.sizes).torque_nm / ratio
+    needs = {"motor_brake": BRAKE_SAFETY * held_nm, "motor_holding": held_nm}
+    passed = {check["name"]: check["limit"] for check in unit["checks"] if check["status"] == "pass"}
+    for name, needed_nm in needs.items():
+        limit_nm = passed.get(name)
+        if limit_nm and needed_nm > FULL * limit_nm:
+            values = {"joint": axis.name, "check": name, "needed_nm": needed_nm, "limit_nm": limit_nm}
+            yield Finding("motor_cannot_hold_everywhere", "danger", values)
+            return
 
 
 def top_speed_rpm(unit: CandidateData) -> float:

@@ -46,6 +46,7 @@ OF_SOME_JOINTS = (
     "position_limit",
     "speed_limit",
     "cannot_hold_everywhere",
+    "motor_cannot_hold_everywhere",
     "cannot_reach_speed",
     "above_effort_limit",
     "far_below_effort_limit",
@@ -149,6 +150,7 @@ def select_robot(arm: Arm, catalog: Catalog, progress: Progress) -> AxesResult:
     for joint, axis in sized.axes.items():
         findings += holding[joint].findings
         if axis.unit:
+            findings += cases.motor_holding_findings(axis.loaded, worst[axis.loaded.name], axis.unit)
             findings += cases.speed_findings(axis.loaded, axis.unit)
     deflection, of_deflection = _deflection(sized, catalog, _report(progress, 0.8, 0.9, "Deflection at the tool"))
     said = [*arm.notices, *notices([*findings, *of_deflection])]

@@ -141,6 +141,11 @@ def _flange_assumed(
 
 _WHOLE_RANGE: Sentences = {
     "cannot_hold_everywhere": _cannot_hold,
+    "motor_cannot_hold_everywhere": lambda joint, check, needed_nm, limit_nm: (
+        f"The {'brake' if check == 'motor_brake' else 'motor'} of '{joint}' is too weak to hold the robot still in "
+        f"every pose. The worst pose needs {figure(needed_nm, 3)} N·m of it, against {figure(limit_nm, 3)}.",
+        "Size the robot over its whole range, or narrow `robot.envelope.range_deg`.",
+    ),
     "cannot_reach_speed": lambda joint, model, needed_rpm, top_rpm: (
         f"{model} on '{joint}' cannot reach the joint's speed limit. That takes {figure(needed_rpm, 3)} rpm, "
         f"and the drive allows {figure(top_rpm, 3)}."

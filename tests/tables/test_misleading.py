@@ -193,6 +193,25 @@ def test_a_torque_that_has_lost_its_sign(one, log, wraps, bit):
     assert figures(one(log, {"jumps": "mend"})) == pytest.approx(ONE_AXIS, rel=1e-3)
 
 
+def test_a_wrap_is_found_though_its_counts_were_scaled_and_rounded(one):
+    time = np.arange(400) / 100
+    counts = np.round(1000 * np.sin(np.pi * time)) % 2**16
+    log = text_of({"time (s)": time, "speed (rpm)": 10 + 0 * time, "torque (Nm)": np.round(0.0269 * counts, 2)})
+
+    assert found(one(log))["sign_lost"]["level"] == "danger"
+    assert one(log, {"jumps": "mend"})["duty"]["peak_torque_nm"] == pytest.approx(26.9, rel=2e-3)
+
+
+def test_a_load_that_is_switched_on_and_off_has_not_lost_its_sign(one):
+    time = np.arange(400) / 100
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        torque = np.abs(640 * (time % 1 > 0.5) + random.normal(0, 4, time.size)).round(2)
+        assert "sign_lost" not in found(
+            one(text_of({"time (s)": time, "speed (rpm)": 10 + time, "torque (Nm)": torque}))
+        )
+
+
 @pytest.mark.parametrize(("log", "lines"), [("one-zero-position.csv", [72]), ("zero-pose-rows.csv", range(5, 162, 4))])
 def test_false_zeros_are_named_and_left_out(robot, log, lines):
     answer = robot(log)

@@ -143,7 +143,7 @@ class Assessment:
     def ranked(self) -> dict[Verdict, Index]:
         """The reducers that meet the filters, by verdict: in the order of `rank_by`, and failures nearest miss first.
 
-        Half-filled entries are last among their verdict.
+        Half-filled entries are last among their verdict. Before them come the failures whose centre gear is assumed.
         """
         order = self._in_order()
         passes = self.passes[order]
@@ -151,10 +151,12 @@ class Assessment:
         incomplete = order[~(passes | fails)]
         half_filled = self.half_filled[incomplete]
         failed = order[fails]
+        match = self.case.match
+        is_assumed = match.lacks_centre_gear[failed] if match else np.zeros(failed.size, dtype=bool)
         return {
             "pass": self._heavy_last(order[passes]),
             "incomplete": np.append(self._heavy_last(incomplete[~half_filled]), incomplete[half_filled]),
-            "fail": failed[np.lexsort((self.utilisation[failed], self.half_filled[failed]))],
+            "fail": failed[np.lexsort((self.utilisation[failed], is_assumed, self.half_filled[failed]))],
         }
 
     def _in_order(self) -> Index:

@@ -101,6 +101,9 @@ def searched_motors(motors: Motors, search: MotorSearch) -> tuple[Mask, list[Fin
         if unknown.any():
             findings.append(Finding("motors_left_out", "note", {"rating": rating, "motors": int(unknown.sum())}))
         chosen &= ~unknown
+    if findings and not chosen.any():
+        lacking = " or ".join(f"`{finding.values['rating']}`" for finding in findings)
+        raise InputError(f"Every motor that meets this search lacks its {lacking} in the catalog.", "motor.search")
     if not (chosen & fits).any():
         raise _no_motor_error(motors, chosen, search)
     return chosen & fits, findings

@@ -147,6 +147,28 @@ def lost_sign(values: Floats) -> LostSign | None:
     logged = values[filled]
     if np.abs(np.diff(logged)).max(initial=0) < top / 3:
         return None
+    return _in_whole_counts(values, filled, top) or _in_rounded_counts(values, filled, top)
+
+
+def _in_rounded_counts(values: Floats, filled: Indexes, top: float) -> LostSign | None:
+    """Returns a wrap at 16 bits whose counts were scaled and then rounded, so that their size cannot be found."""
+    logged = values[filled]
+    is_negative = logged > top / 2
+    jumps = np.flatnonzero(np.diff(is_negative))
+    signed = np.where(values > top / 2, values - top * 2**16 / (2**16 - 1), values)
+    steps = np.abs(np.diff(signed[filled]))
+    # A real load that is switched on and off also has two levels, but only noise about each.
+    swing = min(-np.nanmin(signed), np.nanmax(signed))
+    if len(jumps) < 2 or np.nanmax(np.abs(signed)) > top / 10 or swing < 10 * np.median(steps[jumps]):
+        return None
+    if not _is_smooth_with_sign(logged, signed[filled], jumps, 15):
+        return None
+    return LostSign(True, 16, filled[jumps + 1], signed)
+
+
+def _in_whole_counts(values: Floats, filled: Indexes, top: float) -> LostSign | None:
+    """Returns a wrap or a sign bit of a signal whose values are whole multiples of the logger's count."""
+    logged = values[filled]
     count = _count_size(logged)
     bit = math.floor(math.log2(top / count + 0.5)) if count else 0
     if not 7 <= bit < 32:
@@ -179,6 +201,9 @@ def _is_smooth_with_sign(logged: Floats, signed: Floats, jumps: Indexes, bit: in
     steps = np.abs(np.diff(signed))
     step = np.median(steps[jumps])
     leap = np.median(np.abs(np.diff(logged))[jumps])
+    noise = np.median(np.abs(np.diff(signed, 2)))
+    if np.percentile(logged[logged < logged.max() / 2], 95) < 3 * noise and len(jumps) < len(signed) / 8:
+        return False  # an idle level that is only noise would cross zero all the time, if the signal had a sign
     if bit in (15, 31) and step < leap / 20:
         return True  # the top bit of a whole word
     # A real step may well be about a power of two, so it must also become like the steps around it.

@@ -231,3 +231,14 @@ def test_a_long_motion_is_refused_with_the_name_of_its_job(post):
     brief = slow([10] * 41, add_reducer_masses=True)
     assert "× 41 rounds" in post(brief, beam(*parts), status=413)["detail"]
     assert "Shorten it" in json.dumps(post(move(to_deg=[1e7] * 6), status=413))
+
+
+def test_a_motor_that_holds_the_moves_but_not_the_worst_pose_is_a_danger(post):
+    answer = post(pick_and_place() | {"motor": {"search": {}, "brake": "when_off"}})
+
+    found = {f["values"]["joint"]: f for f in answer["findings"] if f["code"] == "motor_cannot_hold_everywhere"}
+    ratio = by_name(answer)["a4"]["candidates"][0]["drive"]["total_ratio"]
+    assert "a1" not in found
+    # Pinocchio gives 181.94 N·m in a4's worst pose, and a brake must hold 1.5 times that.
+    assert found["a4"]["level"] == "danger"
+    assert found["a4"]["values"]["needed_nm"] == pytest.approx(1.5 * 181.94 / ratio, 5e-3)

@@ -131,6 +131,14 @@ def test_a_unit_far_past_its_limit_has_no_order_line_and_no_absurd_margin():
     assert "over1000" in whole_text(document)
 
 
+def test_the_order_list_has_the_centre_gear_that_a_pass_depends_on():
+    request = SWING | {"filters": {"series": ["RV-C"]}, "motor": {"search": {}, "input_stage_ratio": 3}}
+
+    (line,) = stored_document(run_selection(request)).order
+
+    assert line.input_stage_ratio == 3
+
+
 def test_a_torque_limit_is_rounded_down():
     (table,) = order_table([OrderLine("a1", "M", "X-1", 81, 6.3, "as typed", torque_limit_nm=12.389)])
 

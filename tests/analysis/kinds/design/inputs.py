@@ -1,8 +1,8 @@
 """Requests that the tests start from, and what the latest job shows."""
 
-from analysis.exports import job_document
 from analysis.jobs.registry import get_kind
 from analysis.models import Job
+from analysis.saved.kinds import job_document
 from tests.rvselect.mechanics.design.reference import RV40
 
 MATCHING = {"power_kw": 2.26, "output_speed_rpm": 15, "ratio": 111, "ratio_tolerance": 0.03, "modules_mm": [1.25]}

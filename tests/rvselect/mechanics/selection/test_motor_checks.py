@@ -247,3 +247,32 @@ def test_a_worst_case_sets_the_peaks_and_leaves_the_means_to_the_cycle():
     assert [check(found, name).value for name in names] == pytest.approx([1200, 40, 900, 4000, peak, 6])
     assert (found.drive.peak_torque_nm, found.drive.rms_torque_nm) == pytest.approx((peak, 500 / 80))
     assert (check(found, "motor_curve").limit, found.life_h) == pytest.approx((50 / 3, 6000 * 2 ** (10 / 3)))
+
+
+def test_noise_in_a_logs_speed_does_not_hide_its_dwells():
+    time = np.arange(0, 20, 0.004)
+    speed = np.where(time < 2, 5 * np.sin(np.pi * time / 2), 0) + np.random.default_rng(1).normal(0, 0.04, time.size)
+
+    held = standstill_of(Cycle.from_samples(time, speed, np.full(time.size, 380.0)))
+
+    assert held.dwell_nm == pytest.approx(380)
+
+
+def test_a_brake_that_holds_only_in_the_dwells_is_a_danger():
+    arm = Mechanism(
+        "swinging_arm", Move(180, 4, ramp_s=1, dwell_s=20), (Body("point", 300, offset_mm=120),), start_angle_deg=-90
+    )
+
+    def found(brake_nm):
+        motor = replace(MOTOR, brake="when_off", brake_torque_nm=brake_nm)
+        return codes(rate(AT_100, cycle=mechanism_loads(arm).cycle, motor=motor))
+
+    # Level, the arm puts 300 kg × g × 0.12 m / 100 = 3.53 N·m on the brake.
+    assert ["brake_slips_on_the_way" in found(brake_nm) for brake_nm in (3.5, 3.6)] == [True, False]
+
+
+def test_a_curve_far_above_the_peak_torque_is_a_danger():
+    def found(torque_nm):
+        return codes(answer_for(motor=replace(MOTOR, peak_curve=((0, torque_nm), (6000, 10)))))
+
+    assert ["curve_above_peak" in found(torque_nm) for torque_nm in (30, 265)] == [False, True]
