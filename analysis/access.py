@@ -52,7 +52,7 @@ def writing() -> Iterator[None]:
 
 
 def any_state(snapshot: str) -> None:
-    """The precondition of a write that accepts whatever is there."""
+    """Accepts whatever is there. It is the precondition of a write that has none."""
 
 
 def unchanged_since(seen: str) -> Precondition:

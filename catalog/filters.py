@@ -39,12 +39,12 @@ class YesNo(filters.Filter):
 
 
 @extend_schema_field({"type": "string", "maxLength": 200})
-class Text(filters.CharFilter):
+class TextFilter(filters.CharFilter):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, max_length=200, **kwargs)
 
 
-class Order(filters.OrderingFilter):
+class OrderFilter(filters.OrderingFilter):
     """Unknown values come last either way, and ties keep one order so that pages never overlap."""
 
     def filter(self, qs: QuerySet, value: list[str] | None) -> QuerySet:
@@ -57,7 +57,7 @@ class Order(filters.OrderingFilter):
 
 
 class EntryFilter(filters.FilterSet):
-    search = Text(
+    search = TextFilter(
         method="by_words", help_text="Every word is in the maker, series or name. Case and dashes do not count."
     )
 
@@ -66,9 +66,9 @@ class EntryFilter(filters.FilterSet):
 
 
 class ProductFilter(EntryFilter):
-    maker = Text(method="by_name")
-    series = Text(method="by_name")
-    model = Text(method="by_name")
+    maker = TextFilter(method="by_name")
+    series = TextFilter(method="by_name")
+    model = TextFilter(method="by_name")
     retired = YesNo(help_text="Without it, both kinds are listed.")
     confirmed = YesNo(method="by_confirmation", help_text="True: no rating is unconfirmed. False: some are.")
 
@@ -105,6 +105,6 @@ def filterset_for(kind: type[Entry]) -> Any:
         declared[f"{name}__lte"] = Bound(name, "lte", help_text=f"{column.heading} is known and at most this.")
     required = [name for name, field in kind.stored_fields().items() if not field.blank and not field.has_default()]
     sortable = [name for name in kind.COLUMNS if name in required or name in numbers]
-    declared["ordering"] = Order(fields=sortable, help_text="A minus reverses a field.")
+    declared["ordering"] = OrderFilter(fields=sortable, help_text="A minus reverses a field.")
     base = ProductFilter if issubclass(kind, Product) else EntryFilter
     return type(f"{kind.__name__}Filter", (RatioFilter if RATIO.name in kind.NUMBERS else base,), declared)

@@ -30,7 +30,7 @@ def resolve_input(kind: JobKind, data: Any, submission: Submission) -> Data:
 
 @contextmanager
 def paths_from_request() -> Iterator[None]:
-    """Make the paths in errors start at the request, `{kind, input}`, and not inside its input."""
+    """Makes the paths in errors start at the request, `{kind, input}`, and not inside its input."""
     try:
         yield
     except ValidationError as error:

@@ -20,10 +20,10 @@ class Context(Protocol):
     """A running job's link to its row, or to the progress bar on the command line."""
 
     def progress(self, fraction: float, message: str = "") -> None:
-        """Report the share done. Cheap to call often; raises when the job is cancelled or past its deadline."""
+        """Reports the share done. Cheap to call often; raises when the job is cancelled or past its deadline."""
 
     def map(self, chunks: Sequence[Data], start: float, end: float, message: str = "") -> list[Data]:
-        """Apply the kind's `run_chunk` to each chunk, on as many workers as are free; results keep their order.
+        """Applies the kind's `run_chunk` to each chunk, on as many workers as are free; results keep their order.
 
         Progress moves from `start` to `end` meanwhile. A job may call this several times.
         """

@@ -24,7 +24,7 @@ logger = logging.getLogger("rvselect.jobs")
 
 
 def reap() -> None:
-    """Deal with deadlines and expired leases, and delete the chunks of attempts that are over."""
+    """Deals with deadlines and expired leases, and deletes the chunks of attempts that are over."""
     states.recover(Q(lease__lt=Now()), "stopped answering")
     stale = Chunk.objects.exclude(job__status=Job.Status.RUNNING, job__attempt=F("job_attempt"))
     if stale.exists():
@@ -32,7 +32,7 @@ def reap() -> None:
 
 
 def resend() -> None:
-    """Send the messages that are missing from the broker, and none that are only waiting their turn.
+    """Sends the messages that are missing from the broker, and none that are only waiting their turn.
 
     A message is known to be lost once the queue is empty, or a job that was sent later has started.
     """

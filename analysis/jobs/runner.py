@@ -77,7 +77,7 @@ class Attempt:
         return results
 
     def run_free_chunks(self) -> None:
-        """Work until no chunk is free. A helper also leaves when another job waits for a worker.
+        """Runs chunks until none is free. A helper also leaves when another job waits for a worker.
 
         Each worker that joins in invites one more, so the queue holds one message for a job, not one for each chunk.
         """
@@ -96,7 +96,7 @@ class Attempt:
                 return
 
     def beat(self) -> None:
-        """Renew the leases, store the progress and learn whether the job is still wanted. Any thread may call it."""
+        """Renews the leases, stores the progress and learns if the job is still wanted. Any thread may call it."""
         if time.monotonic() - self._last_beat < BEAT_S or self.withdrawn_at or not self._beating.acquire(False):
             return
         try:
@@ -196,7 +196,7 @@ class Runner:
             states.hand_back(self.name)
 
     def _wait_for_room(self) -> None:
-        """Hand the work back, which costs it no attempt, and take none while its result could not be stored."""
+        """Hands the work back at no cost of an attempt, and takes none while its result could not be stored."""
         handed_back = False
         while not handed_back or not disk.free_mb():
             try:

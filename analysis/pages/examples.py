@@ -12,7 +12,7 @@ from textwrap import shorten
 from django.http import QueryDict
 
 from analysis.pages.form_inputs import Input, Part
-from analysis.pages.form_parts import Group, Rows
+from analysis.pages.form_parts import Group, RowsPart
 from analysis.pages.forms import Form
 
 
@@ -76,7 +76,7 @@ def _left(parts: Iterable[Part], in_row: bool = False) -> Iterator[tuple[Part, b
                 yield part, in_row or part.required
         elif isinstance(part, Group):
             yield from _left(part.counted.values(), in_row or part.path.endswith("]"))
-        elif isinstance(part, Rows):
+        elif isinstance(part, RowsPart):
             # A product's own rows stay with it, or one product would lose a body that the next keeps.
             inner = _left(part.rows, in_row)
             yield from ((left, needed and (in_row or left not in part.rows)) for left, needed in inner)
@@ -84,7 +84,7 @@ def _left(parts: Iterable[Part], in_row: bool = False) -> Iterator[tuple[Part, b
 
 def _text(part: Part) -> str:
     """Returns a short account of what a part holds."""
-    if isinstance(part, Rows):
+    if isinstance(part, RowsPart):
         return "1 row" if len(part.rows) == 1 else f"{len(part.rows)} rows"
     if isinstance(part, Input):
         return f"{dict(part.options).get(part.text, part.typed)} {part.unit}".strip()

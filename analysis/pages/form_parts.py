@@ -126,7 +126,7 @@ class Group(Part):
             yield from part.walk()
 
 
-class Rows(Part):
+class RowsPart(Part):
     """A list of objects, as a table. Blank rows are dropped, and the rest are numbered afresh."""
 
     template = "rows"
@@ -228,5 +228,5 @@ def make_part(field: Field, path: str, choices: Choices, default: Any = empty) -
         return Group(field, path, choices, default)
     is_list = isinstance(field, serializers.ListSerializer | serializers.ListField)
     if is_list and isinstance(getattr(field, "child", None), serializers.Serializer):
-        return Rows(field, path, choices)
+        return RowsPart(field, path, choices)
     return Input(field, path, choices, default)

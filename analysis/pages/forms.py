@@ -50,7 +50,7 @@ from rest_framework.serializers import Serializer
 from analysis.handover import LeftBehind, describe
 from analysis.pages import typed_numbers
 from analysis.pages.form_inputs import Choices, Input, Part
-from analysis.pages.form_parts import Group, Rows
+from analysis.pages.form_parts import Group, RowsPart
 from rvselect.api.errors import field_errors
 from rvselect.api.labels import field_title, inner_fields, with_labels
 from rvselect.errors import InputError, name_fields
@@ -297,7 +297,7 @@ def _title(path: str, parts: Mapping[str, Part]) -> str:
     while path:
         row = re.search(r"\[([0-9]+)\]$", path)
         table = parts.get(_parent(path))
-        if row and isinstance(table, Rows):
+        if row and isinstance(table, RowsPart):
             names.append(f"{table.item_name} {int(row[1]) + 1}")
         elif path in parts:  # a joint's name may hold dots and brackets, so not every step is a part
             names.append(parts[path].label)

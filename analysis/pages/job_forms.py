@@ -21,7 +21,7 @@ from analysis.kinds.design.from_duty import left_behind_at
 from analysis.models import NAME_LENGTH, Job, Profile
 from analysis.pages import examples
 from analysis.pages.form_inputs import Choices
-from analysis.pages.form_parts import Rows
+from analysis.pages.form_parts import RowsPart
 from analysis.pages.forms import (
     Form,
     redirect_page,
@@ -158,7 +158,7 @@ def _step(job: Job, asked: QueryDict) -> FollowUp | None:
 def _tables(kind: JobKind) -> list[str]:
     """Returns the names of the lists that a sheet stands in for."""
     parts = Form(kind.serializer()).fields if kind.file_help else {}
-    return [name for name, part in parts.items() if isinstance(part, Rows)]
+    return [name for name, part in parts.items() if isinstance(part, RowsPart)]
 
 
 def _serializer(kind: JobKind) -> Serializer:

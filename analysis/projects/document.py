@@ -47,7 +47,7 @@ VERDICTS: dict[Tone | None, str] = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class ReportEntry:
     """What the report keeps of one result."""
 
     name: str
@@ -59,7 +59,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Part:
+class OrderedPart:
     """A reducer in one ratio, or a motor with or without a brake. Equal parts are counted together."""
 
     kind: str
@@ -118,7 +118,7 @@ def _results(project: Project) -> Iterator[SavedResult]:
         yield from kind.finished().filter(pk=pk)
 
 
-def _entry(result: SavedResult) -> Entry:
+def _entry(result: SavedResult) -> ReportEntry:
     kind = kind_of(result)
     name = title_of(result)
     document = kind.document(result)
@@ -133,7 +133,7 @@ def _entry(result: SavedResult) -> Entry:
     order = [
         replace(line, axis=name if kind.name == "selection" else f"{name}, {line.axis}") for line in document.order
     ]
-    return Entry(name, kind.outcome(result), VERDICTS.get(headline.tone), section, order, document.sources)
+    return ReportEntry(name, kind.outcome(result), VERDICTS.get(headline.tone), section, order, document.sources)
 
 
 def _essentials(document: Document, standing: Standing, name: str) -> list[Block]:
@@ -158,12 +158,12 @@ def _essentials(document: Document, standing: Standing, name: str) -> list[Block
     return blocks + [block for block in document.cover if isinstance(block, Note) and block in in_sections]
 
 
-def _order_blocks(entries: Sequence[Entry], order: Sequence[OrderLine]) -> list[Block]:
+def _order_blocks(entries: Sequence[ReportEntry], order: Sequence[OrderLine]) -> list[Block]:
     """Returns how many of each reducer and motor the project needs, and then each axis's line."""
-    reducers = [Part("Reducer", f"{line.maker} {line.model}", line.mass_kg, ratio=line.ratio) for line in order]
-    motors = [Part("Motor", line.motor, line.motor_mass_kg, brake=line.brake) for line in order if line.motor]
+    reducers = [OrderedPart("Reducer", f"{line.maker} {line.model}", line.mass_kg, ratio=line.ratio) for line in order]
+    motors = [OrderedPart("Motor", line.motor, line.motor_mass_kg, brake=line.brake) for line in order if line.motor]
     stages = [
-        Part("Input stage", f"for {line.model}", None, ratio=line.input_stage_ratio)
+        OrderedPart("Input stage", f"for {line.model}", None, ratio=line.input_stage_ratio)
         for line in order
         if line.input_stage_ratio
     ]
@@ -176,7 +176,7 @@ def _order_blocks(entries: Sequence[Entry], order: Sequence[OrderLine]) -> list[
     return blocks
 
 
-def _headline(entries: Sequence[Entry], count: int, unanswered: int) -> Note:
+def _headline(entries: Sequence[ReportEntry], count: int, unanswered: int) -> Note:
     if not entries:
         return Note("The project holds no result yet.", "info")
     if failed := [entry.name for entry in entries if entry.verdict == "fail"]:

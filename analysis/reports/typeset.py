@@ -11,5 +11,6 @@ if __name__ == "__main__":
     import typst
 
     fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=sys.argv[1:])
-    layout, order = Path(__file__).with_name("report.typ").read_bytes(), json.load(sys.stdin.buffer)
+    layout = Path(__file__).with_name("report.typ").read_bytes()
+    order = json.load(sys.stdin.buffer)
     sys.stdout.buffer.write(typst.compile(layout, font_paths=fonts, ignore_system_fonts=True, **order))

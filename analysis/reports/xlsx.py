@@ -302,7 +302,8 @@ def _table_sheet(book: _Book, table: Table, name: str) -> str:
         min(max(min(len(title) + 6, 24), 13, *(len(v) + 4 for v in values if isinstance(v, str))), WIDEST_COLUMN)
         for title, values in zip(titles, columns, strict=True)
     ]
-    page, numeric = _Page(book, name, widths, grid=True), wording.numeric_columns(table)
+    page = _Page(book, name, widths, grid=True)
+    numeric = wording.numeric_columns(table)
     for index, (column, values) in enumerate(zip(table.columns, columns, strict=True)):
         page.text(0, index, titles[index], "head", right=numeric[index])
         decimals = wording.common_decimals(values, column)

@@ -12,7 +12,7 @@ from analysis.robots.motion import Program, moves_program, planned_moves, unknow
 from analysis.robots.position_log import log_program
 from analysis.robots.records import AxesRequest, AxisRequest, CarriedRequest, RobotRequest
 from analysis.robots.serializers import axis_fields
-from analysis.robots.size import Budget, check_listing
+from analysis.robots.size import SampleBudget, check_listing
 from analysis.selection.records import RequestData
 from rvselect.errors import InputError, nearest
 from rvselect.mechanics.records import Finding, Notice
@@ -88,7 +88,7 @@ def build_arm(request: AxesRequest, urdf: IO[bytes], file: IO[bytes] | None, mos
     fittings = _fittings(robot, request)
     check_listing([axis_fields(request, name).get("limit", 100) for name in fittings])
     rounds = len(rounds_from_tip(robot)) if given.get("add_reducer_masses") else 1
-    budget = Budget(most, len(robot.bodies), rounds)
+    budget = SampleBudget(most, len(robot.bodies), rounds)
     program = _program(robot, request, file, budget)
 
     over_whole_range, of_choice = _choose_whole_range(robot, given, program, budget)
@@ -199,7 +199,7 @@ def _fitting(fields: AxisRequest) -> Fitting:
     )
 
 
-def _program(robot: Robot, request: AxesRequest, file: IO[bytes] | None, budget: Budget) -> Program:
+def _program(robot: Robot, request: AxesRequest, file: IO[bytes] | None, budget: SampleBudget) -> Program:
     """Returns the motion of the log, of the request's moves, or else of the generic cycle."""
     given = request.get("robot", {})
     if file is not None:
@@ -217,7 +217,7 @@ def _program(robot: Robot, request: AxesRequest, file: IO[bytes] | None, budget:
 
 
 def _choose_whole_range(
-    robot: Robot, given: RobotRequest, program: Program, budget: Budget
+    robot: Robot, given: RobotRequest, program: Program, budget: SampleBudget
 ) -> tuple[bool, list[Finding]]:
     """Returns whether the robot is sized over its whole range, and why not if that leaves only the generic cycle.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.robots.motion import Program
 from analysis.robots.records import AxesRequest, MotionFacts
-from analysis.robots.size import Budget
+from analysis.robots.size import SampleBudget
 from analysis.selection.logs import read_joints
 from analysis.selection.trace_serializer import Trace, split_names
 from rvselect.errors import InputError, nearest
@@ -44,7 +44,7 @@ Logged = Mapping[str, "JointSeries"]
 """The log's series, by the name of the robot's joint."""
 
 
-def log_program(robot: Robot, request: AxesRequest, file: IO[bytes], budget: Budget) -> Program:
+def log_program(robot: Robot, request: AxesRequest, file: IO[bytes], budget: SampleBudget) -> Program:
     """Returns the smoothed motion of a log. A joint that the log lacks stays at zero."""
     for name, own in request.get("axes", {}).items():
         if own.get("trace"):
@@ -123,7 +123,7 @@ def _on_one_clock(logged: Logged, findings: list[Finding]) -> Logged:
     return kept
 
 
-def _even_clock(logged: Sequence["JointSeries"], budget: Budget) -> Array:
+def _even_clock(logged: Sequence["JointSeries"], budget: SampleBudget) -> Array:
     """Returns evenly spaced times at the finest joint's usual rate, over the time that all joints cover."""
     start = max(series.time_s[0] for series in logged)
     end = min(series.time_s[-1] for series in logged)

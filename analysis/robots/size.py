@@ -20,7 +20,7 @@ JOB_ADVICE = "Submit it as a job of the kind 'robot', which takes the same parts
 
 
 @dataclass(frozen=True)
-class Budget:
+class SampleBudget:
     """Refuses work that is too large for a request, a search for headroom, or a job."""
 
     most: int

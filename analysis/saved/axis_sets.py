@@ -37,7 +37,7 @@ class Files:
 
 
 @dataclass(frozen=True)
-class Run:
+class AxesRun:
     """All that an axis set is to take."""
 
     request: JsonObject
@@ -80,7 +80,7 @@ def run_set(axes: AxisSet, user: Visitor, filing: Filing, changes: JsonObject, n
     """Replaces some top-level fields or files of a set, and selects with today's catalog."""
     with _storing(new) as new_files:
 
-        def calculate(current: AxisSet) -> Run:
+        def calculate(current: AxisSet) -> AxesRun:
             request = edited(current.request, changes, new_file=new.file is not None)
             stored = _own_files(current)
             if has_template(request):
@@ -115,18 +115,18 @@ def as_selection(axis: StoredAxis) -> Selection:
     return Selection(answer=axis, request=axis["request"], ratings=axis["ratings"], curve=axis["curve"])
 
 
-def _run_of(draft: AxesDraft, stored: StoredFiles, axes: AxisSet) -> Run:
+def _run_of(draft: AxesDraft, stored: StoredFiles, axes: AxisSet) -> AxesRun:
     """Returns a draft's own result, unless an upgrade has come between it and its saving."""
     _check_is_latest(axes)
     if draft.result.get("version") == __version__:
-        return Run(draft.request, stored, draft.result, draft.created)
+        return AxesRun(draft.request, stored, draft.result, draft.created)
     return _run(draft.request, stored)
 
 
-def _run(request: JsonObject, stored: StoredFiles) -> Run:
+def _run(request: JsonObject, stored: StoredFiles) -> AxesRun:
     with _opened(stored) as files:
         result = select_axes(request, files.file, files.urdf).stored()
-    return Run(request, stored, result, timezone.now())
+    return AxesRun(request, stored, result, timezone.now())
 
 
 def _check_is_latest(axes: AxisSet) -> None:
@@ -162,7 +162,7 @@ def _storing(files: Files) -> Iterator[StoredFiles]:
         yield stored
 
 
-def _write(user: Visitor, axes: AxisSet, run: Run) -> AxisSet:
+def _write(user: Visitor, axes: AxisSet, run: AxesRun) -> AxisSet:
     if axes.pk is not None:
         _keep_as_history(axes)
         items.adopt_if_abandoned(axes)

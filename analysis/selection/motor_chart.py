@@ -13,7 +13,7 @@ from rvselect.mechanics.selection.ratings import Row, peak_curve_of
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartPoints:
     """Points at the motor's shaft."""
 
     speed_rpm: list[float]
@@ -27,9 +27,9 @@ class MotorChart:
     With no `curve_source` the motor has no curve, and the two show only its peak and its rated torque.
     """
 
-    duty: Series
-    peak_curve: Series
-    continuous_curve: Series
+    duty: ChartPoints
+    peak_curve: ChartPoints
+    continuous_curve: ChartPoints
     rms_point: tuple[float, float]
     """The mean speed and the RMS torque."""
     curve_source: Literal["maker", "assumed"] | None
@@ -55,11 +55,11 @@ def motor_chart(request: RequestData, answer: AnswerData, candidate: CandidateDa
         source = "maker" if motor.get("peak_curve") else "assumed"
     else:
         curve = [(0.0, motor["peak_torque_nm"]), (motor["max_speed_rpm"], motor["peak_torque_nm"])]
-    peak_curve = Series([speed for speed, _ in curve], [torque for _, torque in curve])
+    peak_curve = ChartPoints([speed for speed, _ in curve], [torque for _, torque in curve])
     return MotorChart(_duty(points, drive), peak_curve, _continuous_curve(motor), (mean_speed, rms_torque), source)
 
 
-def _duty(points: OperatingPointsData, drive: DriveData) -> Series:
+def _duty(points: OperatingPointsData, drive: DriveData) -> ChartPoints:
     """Returns the duty's instants as the motor meets them."""
     names = ("total_ratio", "efficiency", "inertia_kgm2", "no_load_nm", "stage_efficiency")
     train = Train(*(np.array([drive.get(name)], dtype=float) for name in names))
@@ -68,12 +68,12 @@ def _duty(points: OperatingPointsData, drive: DriveData) -> Series:
     for state in STATES:
         in_state = np.array(points["state"]) == state
         torques[in_state] = Instants(state, *columns[:, in_state]).motor_torque(train)
-    return Series((columns[0] * train.ratio).tolist(), torques.tolist())
+    return ChartPoints((columns[0] * train.ratio).tolist(), torques.tolist())
 
 
-def _continuous_curve(motor: Row) -> Series:
+def _continuous_curve(motor: Row) -> ChartPoints:
     top_speed = motor["max_speed_rpm"]
     corner = min(motor.get("rated_speed_rpm") or top_speed, top_speed)
     speeds = np.unique(np.linspace(corner, top_speed, 17))
     torques = continuous_torque(motor["rated_torque_nm"], corner, speeds)
-    return Series([0.0, *speeds.tolist()], [motor["rated_torque_nm"], *torques.tolist()])
+    return ChartPoints([0.0, *speeds.tolist()], [motor["rated_torque_nm"], *torques.tolist()])

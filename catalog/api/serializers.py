@@ -12,7 +12,7 @@ from catalog.models.entry import row_version
 from rvselect.api.fields import Number, StrictSerializer, Whole
 
 
-class Text(serializers.CharField):
+class PlainTextField(serializers.CharField):
     def to_internal_value(self, data: Any) -> str:
         if not isinstance(data, str):
             raise serializers.ValidationError("Must be text.")
@@ -34,7 +34,7 @@ def _number(column: NumberColumn, **options: Any) -> serializers.Field:
 
 
 class EntrySerializer(StrictSerializer):
-    version = Text(
+    version = PlainTextField(
         required=False,
         max_length=64,
         help_text="Changes with every edit. Send it back with a write to get a 409 if another edit came between.",
@@ -77,7 +77,7 @@ def _field(kind: type[Entry], name: str) -> serializers.Field:
         return serializers.ChoiceField(list(kind.choices()[name].items()), allow_blank=stored.blank, **options)
     if isinstance(stored, models.BooleanField):
         return Flag(**options)
-    return Text(max_length=stored.max_length, allow_blank=stored.blank, **options)
+    return PlainTextField(max_length=stored.max_length, allow_blank=stored.blank, **options)
 
 
 def _list_by_ratio(column: NumberColumn) -> serializers.Field:

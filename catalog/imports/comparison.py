@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from catalog.changes import show
 from catalog.columns import INERTIA, RATIO, NumberColumn
 from catalog.imports.layout import PrintedRow
-from catalog.imports.notation import PrintedUnit, Reading, is_dash, number_texts, readings, without_footnotes
+from catalog.imports.notation import FigureReading, PrintedUnit, is_dash, number_texts, readings, without_footnotes
 from catalog.imports.sheets import read_list
 from catalog.models import Entry, Row
 from rvselect.errors import InputError
@@ -154,7 +154,9 @@ def _figures_of(kind: type[Entry], entry: Row, printed: dict[str, list[_Printed]
     return figures
 
 
-def _compared(kind: type[Entry], figure: Figure, entry: Row, printed: list[_Printed], found: list[Reading]) -> Figure:
+def _compared(
+    kind: type[Entry], figure: Figure, entry: Row, printed: list[_Printed], found: list[FigureReading]
+) -> Figure:
     """Returns the figure with its value, and with how it stands to the entry's."""
     column = kind.NUMBERS[figure.field]
     values = [column.checked(each.value if each.is_exact else float(f"{each.value:.4g}")) for each in found]
@@ -176,12 +178,14 @@ def _compared(kind: type[Entry], figure: Figure, entry: Row, printed: list[_Prin
     return replace(figure, doubt=" ".join(doubts))
 
 
-def _readings(column: NumberColumn, printed: list[_Printed], ratios: list[float] | None, marks: Table) -> list[Reading]:
+def _readings(
+    column: NumberColumn, printed: list[_Printed], ratios: list[float] | None, marks: Table
+) -> list[FigureReading]:
     """Returns one reading for each ratio if the column is a list, and otherwise one."""
     if column is RATIO:
         cells = [without_footnotes(cell) if isinstance(cell, str) else cell for one in printed for cell in one.cells]
         listed = [ratio for cell in cells if not is_dash(cell) for ratio in read_list(RATIO.name, cell, marks)]
-        return [Reading(ratio, 0, True) for ratio in dict.fromkeys(listed) if ratio is not None]
+        return [FigureReading(ratio, 0, True) for ratio in dict.fromkeys(listed) if ratio is not None]
     rows = []
     for one in printed:
         found = readings(one.cells, one.row.units, column.unit, marks)
@@ -201,7 +205,7 @@ def _readings(column: NumberColumn, printed: list[_Printed], ratios: list[float]
     return [_best(list(rivals)) for rivals in zip(*rows, strict=True)]
 
 
-def _best(rivals: list[Reading]) -> Reading:
+def _best(rivals: list[FigureReading]) -> FigureReading:
     """Returns the figure in the catalog's own unit, if there is one. The others must bear it out."""
     best = max(rivals, key=lambda each: each.is_exact, default=None)
     if best is None or not all(map(best.allows, rivals)):
@@ -209,7 +213,7 @@ def _best(rivals: list[Reading]) -> Reading:
     return best
 
 
-def _agrees(printed: Reading, stored: float, *, rounded: bool) -> bool:
+def _agrees(printed: FigureReading, stored: float, *, rounded: bool) -> bool:
     if printed.is_exact:
         return math.isclose(printed.value, stored)
     return math.isclose(printed.value, stored, rel_tol=_CONVERTED, abs_tol=printed.rounding if rounded else 0)

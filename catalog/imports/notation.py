@@ -123,18 +123,18 @@ def _unit(text: str) -> PrintedUnit | None:
     return PrintedUnit(base, size * factor) if base and size else None
 
 
-class Reading(NamedTuple):
+class FigureReading(NamedTuple):
     value: float
     rounding: float
     """Half of the last printed digit."""
     is_exact: bool
     """False if it was converted, so that its digits cannot be the catalog's."""
 
-    def scaled(self, unit: PrintedUnit) -> "Reading":
+    def scaled(self, unit: PrintedUnit) -> "FigureReading":
         value = float(f"{self.value * unit.size:.15g}")
-        return Reading(value, self.rounding * unit.size, self.is_exact and unit.is_exact)
+        return FigureReading(value, self.rounding * unit.size, self.is_exact and unit.is_exact)
 
-    def allows(self, other: "Reading") -> bool:
+    def allows(self, other: "FigureReading") -> bool:
         """Returns whether both may be one rating. Signs do not count: a spreadsheet turns "(42)" into -42."""
         if self.is_exact and other.is_exact:
             return math.isclose(self.value, other.value)
@@ -161,7 +161,7 @@ def number_texts(cell: Cell) -> list[str]:
     return _NUMBER.findall(_bare(cell)) if isinstance(cell, str) else []
 
 
-def readings(cells: list[Cell], units: list[PrintedUnit], base: str, marks: Table) -> list[Reading]:
+def readings(cells: list[Cell], units: list[PrintedUnit], base: str, marks: Table) -> list[FigureReading]:
     """Returns one model's figures in one row, in the unit `base`. A bracketed kgf twin with no unit is left out."""
     found = [figure for cell in cells for figure in _figures(cell, marks)]
     if len(found) != len(units):
@@ -182,7 +182,7 @@ def readings(cells: list[Cell], units: list[PrintedUnit], base: str, marks: Tabl
     return result
 
 
-def _figures(cell: Cell, marks: Table) -> Iterator[tuple[Reading, PrintedUnit | None] | None]:
+def _figures(cell: Cell, marks: Table) -> Iterator[tuple[FigureReading, PrintedUnit | None] | None]:
     """Yields each number with the unit that follows it, if one does. None holds the place of a dash."""
     if is_dash(cell):
         yield None
@@ -198,10 +198,10 @@ def _figures(cell: Cell, marks: Table) -> Iterator[tuple[Reading, PrintedUnit | 
         yield _reading(marks.number(text), text), next(iter(units_of(gap)), None)
 
 
-def _reading(value: float, text: str) -> Reading:
+def _reading(value: float, text: str) -> FigureReading:
     digits = re.sub(r"\D", "", re.split("[eE]", text)[0]).lstrip("0")
     last_place = Decimal(repr(value)).adjusted() - len(digits) + 1
-    return Reading(value, 0.5 * 10.0**last_place if digits else 0, True)
+    return FigureReading(value, 0.5 * 10.0**last_place if digits else 0, True)
 
 
 def _bare(cell: Cell) -> str:

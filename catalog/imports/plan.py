@@ -22,7 +22,7 @@ class CellFault(NamedTuple):
         return f"{self.place}, {self.column}: {self.message}"
 
 
-class Line(NamedTuple):
+class PlanLine(NamedTuple):
     """What a table says of one entry. A cell that could not be read has a fault and no value."""
 
     place: str
@@ -55,11 +55,11 @@ class ImportPlan:
         ]
 
 
-def make_plan(kind: type[Entry], lines: list[Line], for_new: Row) -> ImportPlan:
+def make_plan(kind: type[Entry], lines: list[PlanLine], for_new: Row) -> ImportPlan:
     """Returns the edits that the lines ask for, matched by name. `for_new` fills what a new entry's line lacks."""
     plan = ImportPlan(kind)
     stored = {name_key(row[kind.NAME]): (pk, row) for pk, row in kind.rows_by_id().items()}
-    first_lines: dict[str, Line] = {}
+    first_lines: dict[str, PlanLine] = {}
     spared = 0
     for line in lines:
         plan.faults += line.faults
@@ -101,7 +101,7 @@ def _same(new: Any, old: Any) -> bool:
     return bool(new == old)
 
 
-def _faults(line: Line, error: ValidationError) -> list[CellFault]:
+def _faults(line: PlanLine, error: ValidationError) -> list[CellFault]:
     """Returns the line's faults, but for those that merely follow from a cell that could not be read."""
     unread = {fault.column for fault in line.faults}
     faults = []

@@ -10,7 +10,7 @@ from catalog.imports.comparison import Figure, compare, fields_for, suggest_fiel
 from catalog.imports.layout import PrintedRow, PrintedTable, is_field_name, lay_out
 from catalog.imports.names import ModelIndex, is_code
 from catalog.imports.notation import split_label
-from catalog.imports.plan import ImportPlan, Line, make_plan
+from catalog.imports.plan import ImportPlan, PlanLine, make_plan
 from catalog.imports.sheets import Sheet, read_sheet
 from catalog.models import Entry, Product, Row, RowMatch
 from catalog.models.entry import name_key, printable, row_version, tidy
@@ -91,11 +91,11 @@ class PrintedProposal:
     def plan_for(self, figures: list[Figure], document: str) -> ImportPlan:
         """Returns the plan that takes and confirms these figures. One that agrees keeps the catalog's value."""
         entries = {entry["model"]: entry for named in self.entries.values() for entry in named}
-        lines = {model: Line(model, {"model": model}) for model, entry in entries.items() if entry["maker"]}
+        lines = {model: PlanLine(model, {"model": model}) for model, entry in entries.items() if entry["maker"]}
         for figure in figures:
             if figure.can_be_taken:
                 entry = entries[figure.model]
-                values = lines.setdefault(figure.model, Line(figure.model, {"model": figure.model})).values
+                values = lines.setdefault(figure.model, PlanLine(figure.model, {"model": figure.model})).values
                 values[figure.field] = entry[figure.field] if figure.status == "agrees" else figure.value
                 values["unconfirmed"] = [name for name in entry["unconfirmed"] if name not in values]
         plan = make_plan(self.kind, list(lines.values()), self.for_new | {"source": document})

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from catalog.columns import NumberColumn
 from catalog.export import GUARDED
-from catalog.imports.plan import CellFault, Line
+from catalog.imports.plan import CellFault, PlanLine
 from catalog.models import Entry
 from catalog.models.curves import read_curve
 from rvselect.errors import InputError
@@ -32,7 +32,7 @@ _SLASH = re.compile(r"(?<=\d)/")
 class Sheet:
     headings: list[str]
     warnings: list[str]
-    lines: list[Line] = field(default_factory=list)
+    lines: list[PlanLine] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     """The headings, with their units, that the catalog has no place for, such as a price."""
     heading_faults: list[CellFault] = field(default_factory=list)
@@ -71,7 +71,7 @@ def read_sheet(kind: type[Entry], file: IO[bytes]) -> Sheet:
                     values[name] = _read_cell(kind, name, cell, table)
             except InputError as error:
                 faults.append(CellFault(f"Row {row.line}", name, error.message))
-        sheet.lines.append(Line(f"Row {row.line}", values, tuple(faults)))
+        sheet.lines.append(PlanLine(f"Row {row.line}", values, tuple(faults)))
     return sheet
 
 

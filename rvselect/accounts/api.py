@@ -33,7 +33,7 @@ class TokenView(APIView):
 
     @extend_schema(summary="Get your API token", request=CredentialsSerializer, responses=TokenSerializer, auth=[])
     def post(self, request: Request) -> Response:
-        """The token stays the same until it is revoked or replaced."""
+        """Returns the user's token, which stays the same until it is revoked or replaced."""
         credentials = CredentialsSerializer(data=request.data)
         credentials.is_valid(raise_exception=True)
         form = SignInForm(request, credentials.validated_data)

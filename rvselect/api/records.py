@@ -25,7 +25,8 @@ def record_serializer(record: type) -> Any:
 
 def _field(hint: Any, **options: Any) -> serializers.Field:
     """Returns the serializer field that describes a type hint."""
-    origin, arguments = get_origin(hint), get_args(hint)
+    origin = get_origin(hint)
+    arguments = get_args(hint)
     if origin in (UnionType, Union):
         (inner,) = (argument for argument in arguments if argument is not NoneType)
         return _field(inner, allow_null=True)

@@ -47,7 +47,7 @@ def overview() -> str:
     return "\n".join([*lines, CLOSING])
 
 
-class Formatter(DjangoHelpFormatter):
+class HelpFormatter(DjangoHelpFormatter):
     def _fill_text(self, text: str, width: int, indent: str) -> str:
         """Keeps line breaks, and leaves an indented line whole: it is an example, to be copied."""
         lines = (line if line.startswith(" ") else textwrap.fill(line, width) for line in text.splitlines())
@@ -63,7 +63,7 @@ class Utility(ManagementUtility):
 
         def create_plain_parser(*arguments: Any, **options: Any) -> CommandParser:
             parser = create_parser(*arguments, **options)
-            parser.formatter_class = Formatter
+            parser.formatter_class = HelpFormatter
             parser._option_string_actions["--help"].help = "Show this help."
             return parser
 

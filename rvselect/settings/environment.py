@@ -52,7 +52,8 @@ class Environment(environ.Env):
                 database = self.db_url_config(self.str(var).strip())
         except (ValueError, ImproperlyConfigured):
             database = {}
-        engine, name = database.get("ENGINE"), database.get("NAME")
+        engine = database.get("ENGINE")
+        name = database.get("NAME")
         if engine == "django.db.backends.sqlite3" and name and name != ":memory:":
             return {**database, "NAME": os.path.abspath(os.path.expanduser(name))}
         if engine == "django.db.backends.postgresql" and name:

@@ -46,7 +46,7 @@ class Mimic:
 
 
 @dataclass(frozen=True)
-class Limits:
+class LimitTag:
     """A joint's limits in SI units. One that nobody set is infinite."""
 
     lower: float = -math.inf
@@ -63,7 +63,7 @@ class UrdfJoint:
     child: str
     origin: Frame = field(default_factory=Frame)
     axis: tuple[float, ...] = (1.0, 0.0, 0.0)
-    limits: Limits = Limits()
+    limits: LimitTag = LimitTag()
     mimic: Mimic | None = None
     has_friction: bool = False
     fault: InputError | None = None
@@ -218,7 +218,7 @@ class _Reader:
         leader = mimic.get("joint", "").strip()[:LONGEST_NAME]
         return Mimic(leader, self._number(mimic, "multiplier", 1.0), self._number(mimic, "offset"))
 
-    def _limits(self, limit: Element | None, kind: str) -> Limits:
+    def _limits(self, limit: Element | None, kind: str) -> LimitTag:
         """Reads a joint's limits. Exporters write zeros, or a huge number, for one that nobody set."""
         lower = self._number(limit, "lower", unbounded=True)
         upper = self._number(limit, "upper", unbounded=True)
@@ -228,7 +228,7 @@ class _Reader:
         except InputError:
             effort = 0.0  # no load depends on it
         is_unset = kind == "continuous" or lower == upper == 0 or lower > upper or lower > LARGEST or upper < -LARGEST
-        return Limits(
+        return LimitTag(
             lower=-math.inf if is_unset or lower <= -LARGEST / 1000 else lower,
             upper=math.inf if is_unset or upper >= LARGEST / 1000 else upper,
             speed=speed if 1 / LARGEST < speed < LARGEST else math.inf,

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from rvselect.tables.formats import open_recording
-from rvselect.tables.formats.protocol import Options, Use
+from rvselect.tables.formats.protocol import ColumnUse, Options
 from rvselect.tables.mapping import NO_MAPPING
 from tests.tables.support import as_file, codes, read, refusal
 
@@ -78,7 +78,7 @@ def test_each_point_is_a_sample(form):
 def test_a_plan_without_efforts_gives_positions():
     recording = open_recording(as_file(ros2(trajectory(effort=False))), Options(NO_MAPPING, 10**6, 100))
     (column,) = (column for column in recording.columns if (column.axis, column.role) == ("elbow", "position"))
-    assert recording.read([Use(column, "position")], "samples").numbers[column.index] == pytest.approx(-TIMES)
+    assert recording.read([ColumnUse(column, "position")], "samples").numbers[column.index] == pytest.approx(-TIMES)
 
 
 def test_several_plans_are_runs():

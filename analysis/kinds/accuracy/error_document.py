@@ -11,7 +11,7 @@ from analysis.kinds.accuracy.records import (
     ErrorInput,
     ErrorResult,
     Loaded,
-    Rigidity,
+    RigidityData,
     by_name,
 )
 from analysis.kinds.accuracy.sections import small, tidy
@@ -357,7 +357,7 @@ def _guide(geometry: Geometry) -> Table:
     )
 
 
-def _rigidity(rigidity: Rigidity) -> Section:
+def _rigidity(rigidity: RigidityData) -> Section:
     """Returns each part's share of the twist, and how to stiffen it."""
     terms = {**rigidity["loaded_terms_arcmin_per_nm"], **rigidity["terms_arcmin_per_nm"]}
     ranked = sorted(terms, key=lambda name: -(terms[name] or 0))

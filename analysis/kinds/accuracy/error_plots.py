@@ -12,7 +12,7 @@ import numpy as np
 
 from analysis.kinds.accuracy.records import (
     Loaded,
-    Order,
+    OrderData,
 )
 from analysis.kinds.accuracy.sections import METRICS, numbers
 from analysis.kinds.design.records import Named
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 MOST_POINTS = 1500
 
 
-def lag(loaded: Loaded, z5: int, orders: list[Order] | None, figure: "Figure") -> None:
+def lag(loaded: Loaded, z5: int, orders: list[OrderData] | None, figure: "Figure") -> None:
     """Draws the error over an output turn and, where a result has them, its orders."""
     _margins(figure, 0.65, 0.15, 0.45, 0.1, hspace=0.42)
     over_turn, *by_order = figure.subplots(2 if orders else 1, squeeze=False)[:, 0]

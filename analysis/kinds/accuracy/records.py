@@ -6,7 +6,7 @@ dimensions are mostly looked up by their names in `METRICS` and `DIMENSIONS`, an
 
 from typing import Any, NotRequired, TypedDict
 
-from analysis.kinds.design.records import Findings, GeometryData, Named
+from analysis.kinds.design.records import FindingsData, GeometryData, Named
 from rvselect.mechanics.records import CheckData, Verdict
 
 Curve = list[float | None]
@@ -43,7 +43,7 @@ class ReducerInput(TypedDict):
     """The limits that were not given."""
 
 
-class AccuracyResult(Findings):
+class AccuracyResult(FindingsData):
     """What the three kinds' results share."""
 
     solves: int
@@ -72,7 +72,7 @@ class TorqueTwist(TypedDict):
     twist_arcmin: Curve
 
 
-class PinForces(TypedDict):
+class PinForcesData(TypedDict):
     """The lists have a row for each disc."""
 
     crank_angle_deg: float
@@ -98,24 +98,24 @@ class Loaded(TypedDict):
     bearing_force_n: Curve
     preload_by_angle_n: Curve
     torque_twist: TorqueTwist
-    pins: PinForces
+    pins: PinForcesData
 
 
-class Cause(TypedDict):
+class CauseData(TypedDict):
     source: str
     label: str
     amplitude_arcsec: float
 
 
-class Order(TypedDict):
+class OrderData(TypedDict):
     """A wave of the transmission error, by how often it comes in an output turn."""
 
     order: int
     amplitude_arcsec: float
-    causes: list[Cause]
+    causes: list[CauseData]
 
 
-class Rigidity(TypedDict):
+class RigidityData(TypedDict):
     total_nm_per_arcmin: float | None
     terms_arcmin_per_nm: Named
     loaded_terms_arcmin_per_nm: Named
@@ -129,8 +129,8 @@ class ErrorResult(AccuracyResult):
     sensitivities: list[Named]
     sweeps: list[Named]
     surfaces: list[Named]
-    orders: NotRequired[list[Order]]
-    rigidity: NotRequired[Rigidity]
+    orders: NotRequired[list[OrderData]]
+    rigidity: NotRequired[RigidityData]
 
 
 # `tolerance`
@@ -159,7 +159,7 @@ class ToleranceInput(ReducerInput):
     idle: NotRequired[IdleInput]
 
 
-class Estimate(TypedDict):
+class EstimateData(TypedDict):
     """A share with its 95 % confidence interval."""
 
     value: float
@@ -167,22 +167,22 @@ class Estimate(TypedDict):
     upper: float
 
 
-class Outcome(TypedDict):
+class YieldData(TypedDict):
     """What became of a batch of simulated units."""
 
     samples: int
     passed: int
-    pass_rate: Estimate
+    pass_rate: EstimateData
     jammed: int
     distributions: dict[str, Any]
     """By figure: its statistics and its histogram, or null if no unit converged."""
 
 
-class Contribution(TypedDict):
+class ContributionData(TypedDict):
     dimension: str
     label: str
     variance_share: dict[str, float | None]
-    gain_if_exact: Estimate
+    gain_if_exact: EstimateData
 
 
 class MovedBand(TypedDict):
@@ -196,21 +196,21 @@ class MovedBand(TypedDict):
     at_limit: bool
 
 
-class Recommendation(TypedDict):
+class RecommendationData(TypedDict):
     """Better centres for the bands. With no `gain`, none were found, and there are no outcomes to compare."""
 
     bands: list[MovedBand]
     confirmed: bool
-    gain: Estimate | None
-    before: Outcome
-    after: Outcome
+    gain: EstimateData | None
+    before: YieldData
+    after: YieldData
 
 
 class ToleranceResult(AccuracyResult):
-    outcome: Outcome
-    contributions: list[Contribution]
+    outcome: YieldData
+    contributions: list[ContributionData]
     contribution_samples: int
-    recommendation: Recommendation | None
+    recommendation: RecommendationData | None
     ranked_by: NotRequired[str]
     typical_unit: NotRequired[dict[str, list[float]]]
 
@@ -240,7 +240,7 @@ class PairingInput(ReducerInput, MeasuredParts):
     seed: int
 
 
-class RandomPairing(TypedDict):
+class RandomPairingData(TypedDict):
     """How many units pass when parts are paired at random."""
 
     mean_passed: float
@@ -256,7 +256,7 @@ class PairingResult(AccuracyResult):
     passed: int
     passed_in_listed_order: int
     pairs: list[Named]
-    random: RandomPairing
+    random: RandomPairingData
     disc_partners: list[int]
     carrier_partners: list[int]
     spare_discs: list[str]

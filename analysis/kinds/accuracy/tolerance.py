@@ -8,9 +8,9 @@ from analysis.kinds.accuracy import handover
 from analysis.kinds.accuracy.findings import completed
 from analysis.kinds.accuracy.inputs import USUAL_WALL
 from analysis.kinds.accuracy.records import (
-    Outcome,
     ToleranceInput,
     ToleranceResult,
+    YieldData,
     by_name,
 )
 from analysis.kinds.accuracy.tolerance_document import document
@@ -42,7 +42,7 @@ def run_chunk(resolved: ToleranceInput, chunk: Data) -> Data:
     return tolerance.run_chunk(study_of(resolved), chunk)
 
 
-def _findings(resolved: ToleranceInput, study: Study, outcome: Outcome) -> Iterator[Finding]:
+def _findings(resolved: ToleranceInput, study: Study, outcome: YieldData) -> Iterator[Finding]:
     """Yields what the reader should know of this study, and which inputs had no effect."""
     if outcome["jammed"] > MANY_JAM * outcome["samples"]:
         yield Finding("many_jam", "caution", {"jammed": outcome["jammed"], "samples": outcome["samples"]})

@@ -8,12 +8,12 @@ import numpy as np
 
 from analysis.kinds.accuracy import sections
 from analysis.kinds.accuracy.records import (
-    Contribution,
-    Estimate,
-    Outcome,
-    Recommendation,
+    ContributionData,
+    EstimateData,
+    RecommendationData,
     ToleranceInput,
     ToleranceResult,
+    YieldData,
     by_name,
 )
 from analysis.kinds.accuracy.sections import METRICS, numbers, percent, small, small_unit
@@ -91,7 +91,7 @@ def _share(share: float) -> str:
     return number(percent(share, 4 if 0.999 < share < 1 else 1), 6).replace("-", "−")
 
 
-def _interval(estimate: Estimate) -> str:
+def _interval(estimate: EstimateData) -> str:
     return f"{_share(estimate['lower'])} to {_share(estimate['upper'])}"
 
 
@@ -181,7 +181,7 @@ def _contributions(result: ToleranceResult) -> Section:
     return Section("Which tolerances matter", [Note(text), plot, Table("Contributions", columns, rows)])
 
 
-def _recommendation(resolved: ToleranceInput, advice: Recommendation) -> Section:
+def _recommendation(resolved: ToleranceInput, advice: RecommendationData) -> Section:
     """Returns where to centre the bands, and what that gains on fresh samples."""
     title = "Where to centre the bands"
     if not (gain := advice["gain"]):
@@ -238,7 +238,7 @@ def _bands(resolved: ToleranceInput) -> Table:
     return Table("Tolerance bands as given", [Column(text) for text in headings], rows)
 
 
-def _histograms(outcomes: dict[str, Outcome], limits: Named, figure: "Figure") -> None:
+def _histograms(outcomes: dict[str, YieldData], limits: Named, figure: "Figure") -> None:
     """Draws the distribution of each figure, for one outcome or two."""
     legend = {}
     for axes, (name, (label, unit)) in zip(figure.subplots(2, 2).flat, METRICS.items(), strict=True):
@@ -258,7 +258,7 @@ def _histograms(outcomes: dict[str, Outcome], limits: Named, figure: "Figure") -
         figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)
 
 
-def _shares(ranked: list[Contribution], figure: "Figure") -> None:
+def _shares(ranked: list[ContributionData], figure: "Figure") -> None:
     """Draws each band's share of the variance of each figure."""
     rows = np.arange(len(ranked))
     panels = figure.subplots(1, 3, sharey=True)

@@ -94,8 +94,8 @@ def disc_dxf(design: Design) -> bytes:
             f"Modified profile: radial clearance {clearance:g}, backlash {pins['backlash_arcmin']:g} arcmin.",
             f"Equidistant {disc.equidistant_mm:+.6f}, shift {disc.shift_mm:+.6f}.",
         ]
-    if failed := [check["name"] for check in design["checks"] if check["status"] != "pass"]:
-        notes.append(f"NOT FOR MANUFACTURE. It does not pass: {', '.join(failed)}.")
+    if failed := [check["title"] for check in design["checks"] if check["status"] != "pass"]:
+        notes.append(f"NOT FOR MANUFACTURE. It does not pass: {'; '.join(failed)}.")
     return drawing_dxf(disc, notes)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from analysis.kinds.design import fields
-from analysis.kinds.design.records import Conditioned, Findings, Request
+from analysis.kinds.design.records import Conditioned, FindingsData, Request
 from rvselect.errors import InputError
 from rvselect.mechanics.design import Geometry
 from rvselect.mechanics.design.conditions import PEAK_TORQUE_RATIO
@@ -76,7 +76,7 @@ def _stop_findings(resolved: Conditioned, geometry: Geometry) -> Iterator[Findin
         yield Finding("stop_moment_unchecked", "note")
 
 
-def findings_fields(findings: Iterable[Finding], notices: Iterable[Notice] = ()) -> Findings:
+def findings_fields(findings: Iterable[Finding], notices: Iterable[Notice] = ()) -> FindingsData:
     """Returns a result's `findings` and `warnings`."""
     ordered = by_level([*worded(findings, SENTENCES), *notices])
     return {"warnings": [notice.message for notice in ordered], "findings": to_data(ordered)}

@@ -79,7 +79,7 @@ class Conditioned(TypedDict):
     profile: ProfileUsed | None
 
 
-class Findings(TypedDict):
+class FindingsData(TypedDict):
     warnings: list[str]
     findings: list[NoticeData]
 
@@ -180,7 +180,7 @@ class StrengthResult(Design, Conditioned):
     pass
 
 
-class Stage(TypedDict):
+class MatchingStageData(TypedDict):
     """How many candidates one condition of the matching leaves."""
 
     condition: str
@@ -192,11 +192,11 @@ class MatchingInput(TypedDict):
     target: Request
 
 
-class MatchingResult(Findings):
+class MatchingResult(FindingsData):
     count: int
     blocked_by: str | None
     message: str
-    stages: list[Stage]
+    stages: list[MatchingStageData]
     used: Request
     sets: list[Named]
 
@@ -216,7 +216,7 @@ class Obstacle(TypedDict):
     sets: int
 
 
-class DesignResult(Conditioned, Findings):
+class DesignResult(Conditioned, FindingsData):
     best: Design | None
     baseline: Named | None
     """A `Design` or, with a null `geometry`, the `reason` why the baseline has none."""
@@ -227,7 +227,7 @@ class DesignResult(Conditioned, Findings):
     feasible_count: int
     pareto_count: int
     candidates: int
-    stages: list[Stage]
+    stages: list[MatchingStageData]
     obstacles: list[Obstacle]
     target: Request
     grid: dict[str, float]

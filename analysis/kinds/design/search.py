@@ -21,7 +21,7 @@ from analysis.kinds.design.records import (
     Design,
     DesignInput,
     DesignResult,
-    Findings,
+    FindingsData,
     GeometryData,
     Named,
     Request,
@@ -101,7 +101,7 @@ def run(resolved: DesignInput, context: Context) -> DesignResult:
     best = _in_full(sizes.geometry(front[0]), resolved, search.conditions) if front else None
     saving = None
     if best:
-        findings: Findings = {"warnings": best["warnings"], "findings": best["findings"]}
+        findings: FindingsData = {"warnings": best["warnings"], "findings": best["findings"]}
         message = f"The least volume that passes every check is {figure(best['volume_cm3'])} cm³."
         if baseline and baseline["volume_cm3"]:
             saving = 100 * (1 - best["volume_cm3"] / baseline["volume_cm3"])

@@ -9,8 +9,8 @@ from analysis.jobs.kind import Download
 from analysis.kinds.design.records import (
     DesignResult,
     MatchingResult,
+    MatchingStageData,
     Named,
-    Stage,
 )
 from analysis.reports.document import Column, Fact, Facts, Table
 from rvselect.mechanics.notation import figure
@@ -56,7 +56,7 @@ def _sets_csv(resolved: object, result: MatchingResult | DesignResult) -> bytes:
 SETS_DOWNLOAD = {"sets.csv": Download("Every tooth set (CSV)", "text/csv", _sets_csv)}
 
 
-def stages_table(stages: Sequence[Stage]) -> Table:
+def stages_table(stages: Sequence[MatchingStageData]) -> Table:
     """Returns how many candidates each condition leaves."""
     return table("Candidates left after each condition", {"rule": Column("Condition"), "left": Column("Left")}, stages)
 

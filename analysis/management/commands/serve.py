@@ -70,7 +70,7 @@ class Command(BaseCommand):
 
 
 def create_first_admin() -> str:
-    """Create `admin` on the first start, and never again. Returns how to sign in."""
+    """Creates `admin` on the first start, and never again. Returns how to sign in."""
     chosen = os.environ.get("RVSELECT_ADMIN_PASSWORD", "")
     Installation.get()
     with transaction.atomic():

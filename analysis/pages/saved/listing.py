@@ -40,7 +40,7 @@ Sources = Mapping[str, SavedQuerySet[Any]]
 
 
 @dataclass(frozen=True)
-class Row:
+class ListedItem:
     """One piece of saved work, as a user sees it."""
 
     item: SavedItem
@@ -92,7 +92,7 @@ def page_of_rows(request: HttpRequest, listed: Sources, per_page: int = PER_PAGE
     )
     keys = first.union(*others, all=True) if others else first
     page = Paginator(keys.order_by("-changed", "-id"), per_page).get_page(request.GET.get("page"))
-    by_key: dict[tuple[str, int], Row] = {}
+    by_key: dict[tuple[str, int], ListedItem] = {}
     for kind in listed:
         if pks := [pk for listed_as, pk, _ in page if listed_as == kind]:
             by_key |= {(kind, row.item.pk): row for row in _rows(request.user, kind, listed[kind].model, pks)}
@@ -106,7 +106,7 @@ def page_of_rows(request: HttpRequest, listed: Sources, per_page: int = PER_PAGE
     }
 
 
-def _rows(user: Visitor, kind: str, model: type[SavedItem], pks: list[int]) -> list[Row]:
+def _rows(user: Visitor, kind: str, model: type[SavedItem], pks: list[int]) -> list[ListedItem]:
     """Returns the rows of some items of one kind."""
     chosen: SavedQuerySet[Any] = model.objects.filter(pk__in=pks).light()
     if model is Job:
@@ -124,7 +124,7 @@ def _rows(user: Visitor, kind: str, model: type[SavedItem], pks: list[int]) -> l
         may_edit = item.pk in editable
         owns_project = project is not None and project.owner_id == user.pk
         rows.append(
-            Row(
+            ListedItem(
                 item=item,
                 kind=kind,
                 title=_title(profile or item),

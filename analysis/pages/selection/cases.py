@@ -16,7 +16,7 @@ from analysis.pages.selection.comparison import (
     FEWEST,
     Cell,
     Cells,
-    Line,
+    ComparedLine,
     check_cells,
     fact_cells,
     lines_of,
@@ -34,11 +34,11 @@ MOST_LINES = 150
 
 
 @dataclass(frozen=True)
-class Part:
+class CaseLines:
     """A group of lines. `unlisted` counts those past `MOST_LINES`, as long tables of segments have."""
 
     title: str
-    lines: list[Line]
+    lines: list[ComparedLine]
     unlisted: int
 
 
@@ -63,12 +63,12 @@ def compare_cases(request: HttpRequest) -> HttpResponse:
     return render(request, "selection/cases.html", context)
 
 
-def _parts(groups: dict[str, list[Line]], differing: bool) -> list[Part]:
+def _parts(groups: dict[str, list[ComparedLine]], differing: bool) -> list[CaseLines]:
     chosen = {title: [line for line in lines if line.differs == differing] for title, lines in groups.items()}
-    return [Part(title, lines[:MOST_LINES], len(lines[MOST_LINES:])) for title, lines in chosen.items() if lines]
+    return [CaseLines(title, lines[:MOST_LINES], len(lines[MOST_LINES:])) for title, lines in chosen.items() if lines]
 
 
-def _groups(cases: Sequence[Selection]) -> dict[str, list[Line]]:
+def _groups(cases: Sequence[Selection]) -> dict[str, list[ComparedLine]]:
     answers = [case.answer for case in cases]
     leading = [leading_candidate(answer) for answer in answers]
     models = list(dict.fromkeys(unit["model"] for unit in leading if unit))

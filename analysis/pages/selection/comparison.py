@@ -33,7 +33,7 @@ Cells = dict[tuple[str, str], Cell]
 
 
 @dataclass(frozen=True)
-class Line:
+class ComparedLine:
     """A row of a comparison. A cell is None where a candidate has no such figure or check."""
 
     label: str
@@ -46,7 +46,7 @@ class Line:
         return any(text != shown[0] for text in shown)
 
 
-def comparison(candidates: Sequence[CandidateData], ratings: Ratings) -> dict[str, list[Line]]:
+def comparison(candidates: Sequence[CandidateData], ratings: Ratings) -> dict[str, list[ComparedLine]]:
     """Returns the lines that compare some candidates of one result, under their headings."""
     return {
         "Result": lines_of([fact_cells(layout.candidate_facts(candidate)) for candidate in candidates]),
@@ -55,10 +55,10 @@ def comparison(candidates: Sequence[CandidateData], ratings: Ratings) -> dict[st
     }
 
 
-def lines_of(columns: Sequence[Cells]) -> list[Line]:
+def lines_of(columns: Sequence[Cells]) -> list[ComparedLine]:
     """Returns a line for every label that any column has, in the order of first appearance."""
     keys = dict.fromkeys(key for column in columns for key in column)
-    return [Line(*key, [column.get(key) for column in columns]) for key in keys]
+    return [ComparedLine(*key, [column.get(key) for column in columns]) for key in keys]
 
 
 def fact_cells(facts: Facts) -> Cells:
@@ -76,10 +76,10 @@ def check_cells(candidate: CandidateData) -> Cells:
     return cells
 
 
-def rating_lines(rows: Sequence[CatalogRow]) -> list[Line]:
+def rating_lines(rows: Sequence[CatalogRow]) -> list[ComparedLine]:
     """Returns a line for each rating that any of some catalog rows has."""
     lines = [
-        Line(label, NUMBERS[name].unit if name in NUMBERS else "", [_rating_cell(row, name) for row in rows])
+        ComparedLine(label, NUMBERS[name].unit if name in NUMBERS else "", [_rating_cell(row, name) for row in rows])
         for name, label in CONFIRMABLE.items()
     ]
     return [line for line in lines if any(line.cells)]

@@ -63,7 +63,7 @@ FIELDS_OF_WAY: dict[str, tuple[str, ...]] = {
 _OF_SOME_WAYS = {name for names in FIELDS_OF_WAY.values() for name in names}
 
 
-class Motor(Group):
+class MotorPart(Group):
     """A motor, given in one of three ways or not at all. The other ways keep their texts, but do not count."""
 
     body = "selection/motor.html"
@@ -146,7 +146,7 @@ class ConditionsForm(Form):
         for group in [part for part in root.walk() if isinstance(part, Group)]:
             motor = group.fields.get("motor")
             if isinstance(motor, Group) and isinstance(motor.field, MotorSerializer):
-                group.fields["motor"] = Motor(motor)
+                group.fields["motor"] = MotorPart(motor)
                 _suggest_models(motor)
             if isinstance(group.field, FiltersSerializer):
                 group.fields["ratio"].label = "Fixed ratio"  # a log taken at the motor has a "Ratio" too
@@ -166,7 +166,7 @@ class ConditionsForm(Form):
     def unused_conditions(self) -> list[LeftBehind]:
         """What is typed and in sight, but has nothing to act on."""
         motor = self.fields["motor"]
-        limit = motor.fields.get("max_inertia_ratio") if isinstance(motor, Motor) and motor.way == "none" else None
+        limit = motor.fields.get("max_inertia_ratio") if isinstance(motor, MotorPart) and motor.way == "none" else None
         if limit is None or limit.value() is empty:
             return []
         return [LeftBehind(limit.path, limit.label, "It needs a motor. Choose one under “Motor and ratio”.")]

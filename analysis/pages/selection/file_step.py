@@ -41,7 +41,7 @@ PLOT_RIGHT = 0.8
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnPreview:
     """A column of the preview. `role` is what it is read as, if anything."""
 
     number: int
@@ -61,7 +61,7 @@ class WindowPlot:
 class FileStep:
     """What the File tab shows. `parts` choose a part of the file, `main` are in sight, and `more` are folded away."""
 
-    columns: list[Column] = field(default_factory=list)
+    columns: list[ColumnPreview] = field(default_factory=list)
     headings_digest: str = ""
     preview: list[list[str]] = field(default_factory=list)
     axes: list[str] = field(default_factory=list)
@@ -181,13 +181,13 @@ def _main_fields(found: "Inspection | None") -> list[str]:
     return [clock, motion, "torque", "time_unit", f"{motion}_unit", "torque_unit"]
 
 
-def _columns(found: "Inspection") -> list[Column]:
+def _columns(found: "Inspection") -> list[ColumnPreview]:
     roles: dict[object, str] = {
         found["mapping"].get(role): role.replace("_", " ").capitalize() for role in (*COLUMNS, *OPTIONAL_COLUMNS)
     }
     roles.pop(None, None)
     return [
-        Column(column["number"], column["name"], roles.get(column["name"]) or roles.get(column["number"], ""))
+        ColumnPreview(column["number"], column["name"], roles.get(column["name"]) or roles.get(column["number"], ""))
         for column in found["columns"]
     ]
 

@@ -11,7 +11,7 @@ from rest_framework.serializers import Serializer
 from analysis.pages.form_inputs import Choices, Part
 from analysis.pages.form_parts import Group
 from analysis.pages.selection.conditions import ConditionsForm, catalog_choices
-from analysis.pages.selection.mix import Products
+from analysis.pages.selection.mix import ProductsPart
 from analysis.selection.serializers import SelectionSerializer
 from analysis.selection.trace_serializer import ROBOT_FIELDS
 from rvselect.errors import InputError
@@ -41,7 +41,7 @@ class SelectForm(ConditionsForm):
 
     def make_root(self, serializer: Serializer, choices: Choices) -> Group:
         root = super().make_root(serializer, choices)
-        root.fields["mix"] = Products(root.fields["mix"])
+        root.fields["mix"] = ProductsPart(root.fields["mix"])
         return root
 
     @property

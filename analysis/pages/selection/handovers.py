@@ -64,7 +64,7 @@ TO_ALL_AXES = HandOver(
         "offset",
         *(name for names in SECTIONS.values() for name in names),
     ),
-    converted=("trace.axis",),  # one axis becomes all of them
+    converted=("trace.axis", "trace.joint_kind"),  # One axis becomes all of them, and keeps its own kind.
     left=dict.fromkeys(("segments", "mechanism", "mix"), "The log gives each axis its duty."),
 )
 

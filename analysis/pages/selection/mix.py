@@ -8,14 +8,14 @@ from django.http import QueryDict
 from rest_framework.fields import empty
 
 from analysis.handover import covers
-from analysis.pages.form_parts import Group, Rows
+from analysis.pages.form_parts import Group, RowsPart
 from analysis.selection.serializers import MOST_MIX_PARTS
 
 DUTIES = ("segments", "mechanism")
 _INDEX = re.compile(r"mix\[([0-9]{1,6})\]\.")
 
 
-class Products(Rows):
+class ProductsPart(RowsPart):
     """A mix's products, each as a fieldset. `ways` has each one's way of giving its duty."""
 
     template = "products"
@@ -37,7 +37,7 @@ class Products(Rows):
         """Returns a blank product. The products' tables share the room of one."""
         row = super()._new_row()
         for part in row.walk():
-            if isinstance(part, Rows):
+            if isinstance(part, RowsPart):
                 part.most_cells = self.most_cells // max(self.count, 1)
         return row
 

@@ -14,7 +14,7 @@ from analysis.handover import describe
 from analysis.models import Draft, Profile
 from analysis.pages import examples
 from analysis.pages.form_inputs import Input
-from analysis.pages.form_parts import Rows
+from analysis.pages.form_parts import RowsPart
 from analysis.pages.forms import (
     error_text,
     redirect_page,
@@ -149,7 +149,7 @@ def _paste(state: FormState, text: str, path: str) -> None:
     """Replaces the table of segments at `path`, the form's own or a product's, with cells that have headings."""
     parts = state.form.parts_by_path()
     table = parts.get(path)
-    if not (isinstance(table, Rows) and path.endswith("segments")):
+    if not (isinstance(table, RowsPart) and path.endswith("segments")):
         raise InputError("Cells with headings can be pasted only into a table of segments.")
     segments, notice = pasted_segments(text, path)
     table.replace(segments)

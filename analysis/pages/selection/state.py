@@ -11,6 +11,7 @@ from rest_framework.fields import empty
 from analysis.handover import Handed, LeftBehind
 from analysis.models import Draft, Job, Profile, Upload
 from analysis.pages import examples
+from analysis.pages.form_inputs import Input
 from analysis.pages.forms import restore_form, whole_number
 from analysis.pages.selection.form import WAYS, SelectForm
 from analysis.pages.selection.handovers import TO_ALL_AXES
@@ -117,6 +118,7 @@ def state_from(request: HttpRequest, posted: QueryDict) -> FormState:
     state.opened_as = str(posted.get("opened-as", ""))
     state.headings_digest = str(posted.get("headings", ""))
     state.is_new_file = "new-file" in posted
+    _forget_kind_of_last_axis(state, posted)
     return state
 
 
@@ -124,8 +126,27 @@ def all_axes_request(state: FormState) -> Handed:
     """Returns the request for every axis of the form's log. Raises `InputError` if the form is not ready."""
     state.require_file()
     state.form.way = "trace"
-    handed = TO_ALL_AXES.apply(state.form.data)
+    request = state.form.data
+    handed = TO_ALL_AXES.apply(request)
+    trace = request.get("trace", {})
+    if "joint_kind" in trace:
+        # It was said of one axis, and the others may be of the other kind.
+        own = {"trace": {"joint_kind": trace["joint_kind"]}}
+        if "axis" in trace:
+            handed.request["axes"] = {str(trace["axis"]): own}
+        else:
+            handed.request.setdefault("trace", {}).update(own["trace"])
     return Handed(handed.request, (*handed.left_behind, *state.unused))
+
+
+def _forget_kind_of_last_axis(state: FormState, posted: QueryDict) -> None:
+    """Blanks the kind of joint if the user has chosen another axis since they gave it."""
+    kind = state.form.trace_parts["joint_kind"]
+    assert isinstance(kind, Input)
+    last_axis = posted.get("last-axis")
+    if kind.text and last_axis and last_axis != posted.get("trace.axis") and kind.text == posted.get("last-joint-kind"):
+        kind.text = ""
+        state.notices.append(("info", f"“{kind.label}” was said of {last_axis}, and is blank again for this axis."))
 
 
 def _has_own_duty(form: SelectForm, way: str) -> bool:

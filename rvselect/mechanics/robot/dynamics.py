@@ -105,10 +105,10 @@ def report_between(report: Report, start: float, end: float) -> Report:
 
 def body_wrenches(robot: Robot, states: States) -> Array:
     """Returns the wrench that each body gets from its parent, as [body, f and m, sample], for one batch."""
-    return Sweep(robot, states).wrenches
+    return DynamicsPass(robot, states).wrenches
 
 
-class Sweep:
+class DynamicsPass:
     """One run of Newton-Euler over a batch. It keeps its steps, so that they can be differentiated."""
 
     def __init__(self, robot: Robot, states: States) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rvselect.mechanics.records import Array
 from rvselect.mechanics.robot.loads import AXIAL, MOMENT, RADIAL, TORQUE, Fitting, numbered
 from rvselect.mechanics.robot.model import Joint, Robot, States
-from rvselect.mechanics.robot.search import AT_REST, SEED, THOROUGH, Corners, Peaks, Search, Thoroughness
+from rvselect.mechanics.robot.search import AT_REST, SEED, THOROUGH, Corners, Peaks, PoseSearch, Thoroughness
 
 DEFAULT_RAMP_S = 0.5
 DEFAULT_MOVING_SHARE = 0.5
@@ -97,7 +97,7 @@ def holding_loads(
     """
     envelope = envelope or Envelope.of(robot)
     envelope.check(robot, moves=False)
-    search = Search(robot, numbered(robot, fittings), envelope.lower, envelope.upper)
+    search = PoseSearch(robot, numbered(robot, fittings), envelope.lower, envelope.upper)
     (peaks,) = search.peaks([holding_corners(robot)], AT_REST)
     return worst_by_axis(search, peaks, np.zeros(len(robot.joints)))
 
@@ -123,12 +123,12 @@ def moving_loads(
     known_poses: Array | None = None,
 ) -> dict[str, WorstLoads]:
     """Returns each axis's largest loads over the envelope's poses, at the given corners."""
-    search = Search(robot, numbered(robot, fittings), envelope.lower, envelope.upper)
+    search = PoseSearch(robot, numbered(robot, fittings), envelope.lower, envelope.upper)
     (peaks,) = search.peaks([corners], thoroughness, known_poses)
     return worst_by_axis(search, peaks, envelope.speed)
 
 
-def worst_by_axis(search: Search, peaks: Peaks, speed: Array) -> dict[str, WorstLoads]:
+def worst_by_axis(search: PoseSearch, peaks: Peaks, speed: Array) -> dict[str, WorstLoads]:
     """Returns a search's peaks by axis name, with each torque as its reducer gives it at `speed`."""
     worst = {}
     for place, (joint, fitting) in enumerate(search.fittings.items()):

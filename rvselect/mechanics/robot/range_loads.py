@@ -18,7 +18,7 @@ from rvselect.mechanics.robot.envelope import (
 from rvselect.mechanics.robot.loads import RPM, AxisLoads, Fitting, StopLoads, axis_loads, loads_with_inertias, numbered
 from rvselect.mechanics.robot.model import Robot, States
 from rvselect.mechanics.robot.moves import Motion
-from rvselect.mechanics.robot.search import QUICK, THOROUGH, Index, Search
+from rvselect.mechanics.robot.search import QUICK, THOROUGH, Index, PoseSearch
 from rvselect.mechanics.robot.tour import ALLOWANCE, Tour, allowed_loads
 
 
@@ -85,7 +85,7 @@ def whole_range(
     envelope = envelope or Envelope.of(robot)
     envelope.check(robot)
     by_number = numbered(robot, fittings)
-    search = Search(robot, by_number, envelope.lower, envelope.upper)
+    search = PoseSearch(robot, by_number, envelope.lower, envelope.upper)
     cases = [holding_corners(robot), one_joint_corners(robot, envelope.speed, envelope.acceleration)]
     if stop_time_s is not None:
         cases.append(one_joint_corners(robot, envelope.speed, envelope.speed / stop_time_s))

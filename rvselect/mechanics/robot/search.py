@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from rvselect.mechanics.records import Array
 from rvselect.mechanics.robot.dynamics import (
     BATCH,
+    DynamicsPass,
     Report,
-    Sweep,
     batches,
     body_wrenches,
     composite_inertias,
@@ -149,7 +149,7 @@ class _Ranking:
         return Peaks(self.peaks.sizes[::KEPT], self.peaks.states[::KEPT])
 
 
-class Search:
+class PoseSearch:
     """Searches a robot's poses between `lower` and `upper` for the rigid body's loads on the fitted axes."""
 
     def __init__(self, robot: Robot, fittings: Mapping[int, Fitting], lower: Array, upper: Array) -> None:
@@ -308,7 +308,7 @@ class Search:
 
     def _sizes_and_slopes(self, states: States, goal: Index) -> tuple[Array, Array]:
         """Returns the size of each sample's own load, and the gradient of half its square."""
-        sweep = Sweep(self.robot, states)
+        sweep = DynamicsPass(self.robot, states)
         sample = np.arange(goal.size)
         place, load = np.divmod(goal, 4)
         vectors = load_vectors(self.robot, self.fittings, states.position, sweep.wrenches)
@@ -346,7 +346,7 @@ class Search:
         unit_acceleration = np.eye(len(position))[:, joints.repeat(starts)]
         states = States(position, np.zeros(position.shape), unit_acceleration, np.ones(ranking.size))
         weightless = replace(self.robot, gravity=(0.0, 0.0, 0.0))
-        search = Search(weightless, dict.fromkeys(self.fittings, PLAIN), self.lower[:, 0], self.upper[:, 0])
+        search = PoseSearch(weightless, dict.fromkeys(self.fittings, PLAIN), self.lower[:, 0], self.upper[:, 0])
         climbed = search.climb(states, (4 * np.arange(joints.size) + TORQUE).repeat(starts), 2 * thoroughness.steps)
         largest = np.zeros(len(position))
         largest[joints] = climbed.sizes.reshape(-1, starts).max(axis=1)

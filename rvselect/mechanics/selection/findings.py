@@ -60,7 +60,7 @@ def stop_findings(request: Request, mechanisms: Sequence[MechanismFigures | None
         yield Finding("stop_torque_low", "caution", values)
 
 
-class Findings:
+class SelectionFindings:
     """Gives an assessment's findings: those of the request, and those of one reducer after another."""
 
     def __init__(self, assessment: Assessment) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from rvselect.mechanics.records import Array, Finding
 from rvselect.mechanics.selection.duty import RAD_PER_S, Cycle
 from rvselect.mechanics.selection.loading import at_flange
-from rvselect.mechanics.selection.motion import Motion, Move, repeated, sample
+from rvselect.mechanics.selection.motion import Move, MoveSamples, repeated, sample
 from rvselect.mechanics.selection.request import EmergencyStop, ExternalLoad
 
 GRAVITY = 9.80665
@@ -214,7 +214,11 @@ def with_stop_loads(
 
 
 def _swing_loads(
-    motion: Motion, turned_rad: Array | None, unbalance_kg_mm: complex, couple_kg_mm2: complex, weight: ExternalLoad
+    motion: MoveSamples,
+    turned_rad: Array | None,
+    unbalance_kg_mm: complex,
+    couple_kg_mm2: complex,
+    weight: ExternalLoad,
 ) -> tuple[Array, Array]:
     """Returns what the motion adds to the weight's radial force (N) and moment about the flange (N·m), at least 0.
 

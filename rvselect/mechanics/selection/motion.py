@@ -37,7 +37,7 @@ class Move:
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class MoveSamples:
     """One whole cycle. `direction` is +1 or −1 through a move, its first and last instant included, and 0 at rest."""
 
     ramp_s: float
@@ -91,7 +91,7 @@ def dwell_time(move: Move) -> float:
     return move.cycle_s / moves - move.time_s
 
 
-def sample(move: Move, repeats: int = 1) -> Motion:
+def sample(move: Move, repeats: int = 1) -> MoveSamples:
     """Samples one cycle of a move.
 
     Each phase has a sample at both of its ends, so a jump in acceleration is kept as a jump.
@@ -120,10 +120,10 @@ def sample(move: Move, repeats: int = 1) -> Motion:
         table = np.hstack([table, start + table * np.array([[1], [-1], [-1], [-1], [-1]])])
     time, angle, speed, acceleration, direction = table
     time = np.maximum.accumulate(time)  # rounding may put a phase's start a hair before the last one's end
-    return Motion(ramp, top / DEG_PER_S, time, angle, speed / DEG_PER_S, np.radians(acceleration), direction)
+    return MoveSamples(ramp, top / DEG_PER_S, time, angle, speed / DEG_PER_S, np.radians(acceleration), direction)
 
 
-def repeated(motion: Motion, times: int, advance_deg: float) -> Motion:
+def repeated(motion: MoveSamples, times: int, advance_deg: float) -> MoveSamples:
     """Returns the cycle several times over, each starting `advance_deg` further on."""
     turn = np.arange(times)[:, None]
     return replace(

@@ -12,7 +12,7 @@ from rvselect.tables.cells import Floats, listed
 from rvselect.tables.duty.mending import restore_signs
 from rvselect.tables.duty.samples import SHORTEST_S, Samples, Series
 from rvselect.tables.duty.tracks import LARGEST, Track, read_tracks
-from rvselect.tables.formats.protocol import Use
+from rvselect.tables.formats.protocol import ColumnUse
 from rvselect.tables.mapping import question, way_out
 from rvselect.tables.meaning.axes import axis_question, find_axis
 from rvselect.tables.meaning.column_units import torque_gain
@@ -165,7 +165,7 @@ def _convert(track: Track) -> None:
         track.lines["speed"] = track.lines["torque"]
 
 
-def _report(track: Track, uses: dict[str, Use], rows: int, names: list[str]) -> TraceReport:
+def _report(track: Track, uses: dict[str, ColumnUse], rows: int, names: list[str]) -> TraceReport:
     """Returns what was read from the file, and as what."""
     recording = track.plan.recording
     used = {role: uses[role] for role in ("time", "time_fraction", *ROLES) if role in uses}

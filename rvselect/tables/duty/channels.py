@@ -13,7 +13,7 @@ PAUSE_STEPS = 50
 
 
 @dataclass
-class Channel:
+class SignalChannel:
     """One column's values against its clock, in seconds."""
 
     label: str
@@ -21,12 +21,12 @@ class Channel:
     values: Floats
     lines: NDArray[np.int32]
 
-    def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Channel":
+    def where(self, chosen: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "SignalChannel":
         """Returns the channel with only the chosen samples."""
-        return Channel(self.label, self.time[chosen], self.values[chosen], self.lines[chosen])
+        return SignalChannel(self.label, self.time[chosen], self.values[chosen], self.lines[chosen])
 
 
-def filled(channel: Channel, clock: str) -> Channel:
+def filled(channel: SignalChannel, clock: str) -> SignalChannel:
     """Returns the channel without its empty cells, once each of the others is known to have a time."""
     if np.isnan(channel.values).any():
         channel = channel.where(np.flatnonzero(~np.isnan(channel.values)))
@@ -41,13 +41,13 @@ def filled(channel: Channel, clock: str) -> Channel:
     return channel
 
 
-def has_coarse_clock(channel: Channel) -> bool:
+def has_coarse_clock(channel: SignalChannel) -> bool:
     """Returns whether most samples share their time with both neighbours, and so would have no weight."""
     is_new = _is_new(channel.time)
     return bool(len(is_new) >= 2.5 * np.count_nonzero(is_new) and np.diff(channel.values)[~is_new[1:]].any())
 
 
-def spread(channel: Channel) -> Channel:
+def spread(channel: SignalChannel) -> SignalChannel:
     """Returns the channel with the samples of each tick spaced evenly within it."""
     starts = np.flatnonzero(_is_new(channel.time))
     sizes = np.diff(starts, append=len(channel.time))
@@ -55,10 +55,10 @@ def spread(channel: Channel) -> Channel:
     # Neither a pause in the recording nor its unfinished last tick stretches the samples.
     lengths = np.append(np.minimum(np.diff(channel.time[starts]), tick), tick * min(sizes[-1] / np.median(sizes), 1))
     time = channel.time + _repeats(channel.time) * (lengths / sizes).repeat(sizes)
-    return Channel(channel.label, time, channel.values, channel.lines)
+    return SignalChannel(channel.label, time, channel.values, channel.lines)
 
 
-def gap_findings(channel: Channel) -> list[Finding]:
+def gap_findings(channel: SignalChannel) -> list[Finding]:
     """Returns a finding if pauses, which are bridged by straight lines, are a good part of the whole."""
     span = channel.time[-1] - channel.time[0]
     strides = np.diff(channel.time[::50], append=channel.time[-1])
@@ -80,7 +80,7 @@ def usual_step(steps: Floats) -> float:
     return float(some[: max(len(some) * 19 // 20, 1)].mean()) if len(some) else np.inf
 
 
-def merged(speed: Channel, torque: Channel, findings: list[Finding]) -> tuple[Floats, Floats, Floats]:
+def merged(speed: SignalChannel, torque: SignalChannel, findings: list[Finding]) -> tuple[Floats, Floats, Floats]:
     """Returns time, speed and torque at every sample of either channel, so that no peak is lost."""
     if speed.time is torque.time or np.array_equal(speed.time, torque.time):
         return speed.time, speed.values, torque.values
@@ -100,7 +100,7 @@ def merged(speed: Channel, torque: Channel, findings: list[Finding]) -> tuple[Fl
     return _interleaved(speed, torque)
 
 
-def _interleaved(speed: Channel, torque: Channel) -> tuple[Floats, Floats, Floats]:
+def _interleaved(speed: SignalChannel, torque: SignalChannel) -> tuple[Floats, Floats, Floats]:
     """Returns both channels on the times of both. A time that either repeats is a step, and stays repeated."""
     times = np.concatenate([speed.time, torque.time])
     order = times.argsort(kind="stable")  # merges two sorted runs in one pass
@@ -116,7 +116,7 @@ def _interleaved(speed: Channel, torque: Channel) -> tuple[Floats, Floats, Float
     counts = np.maximum(*(np.bincount(own, minlength=len(times)) for own in own_ranks))
     starts = counts.cumsum() - counts
 
-    def resampled(channel: Channel, own: NDArray[np.int32]) -> Floats:
+    def resampled(channel: SignalChannel, own: NDArray[np.int32]) -> Floats:
         values: Floats = np.interp(times, channel.time, channel.values).repeat(counts)
         values[starts[own] + _repeats(channel.time)] = channel.values
         return values

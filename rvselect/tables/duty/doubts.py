@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rvselect.mechanics.records import Finding, Level
 from rvselect.mechanics.selection.duty import MOVING_SHARE
 from rvselect.tables.cells import Floats
-from rvselect.tables.duty.channels import Channel
+from rvselect.tables.duty.channels import SignalChannel
 from rvselect.tables.units import Unit
 
 SPIKE_FACTOR = 2.5
@@ -75,7 +75,7 @@ def are_accelerations(wild: NDArray[np.intp], speed: Floats) -> bool:
     return bool(((step > 0.15 * travel.max()) & (step > 3 * beside)).all())
 
 
-def position_spikes(position: Channel) -> NDArray[np.intp]:
+def position_spikes(position: SignalChannel) -> NDArray[np.intp]:
     """Returns the indexes of positions that leap away and straight back, far further than any other step."""
     steps = np.diff(position.values)
     wild = spikes(steps)
@@ -148,7 +148,7 @@ def clipped_torque(torque: Floats, label: str) -> list[Finding]:
     return [Finding("torque_clipped", "caution", {"column": label, "torque": size.max(), "share": count / len(some)})]
 
 
-def travel_ratio(speed: Channel, position: Channel, unit: Unit | None) -> float | None:
+def travel_ratio(speed: SignalChannel, position: SignalChannel, unit: Unit | None) -> float | None:
     """Returns the position's travel for each turn that the speed gives, over short windows in which either moves."""
     width = min(max(len(speed.time) // 200, 1), 25)
     starts = np.arange(0, len(speed.time) - width, max(width, len(speed.time) // _WINDOWS))

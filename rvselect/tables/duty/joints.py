@@ -8,7 +8,7 @@ import numpy as np
 from rvselect.mechanics.records import Finding, Level
 from rvselect.tables.cells import Floats
 from rvselect.tables.duty import mending
-from rvselect.tables.duty.channels import Channel
+from rvselect.tables.duty.channels import SignalChannel
 from rvselect.tables.duty.jumps import lasting_jumps
 from rvselect.tables.duty.position import unwrapped
 from rvselect.tables.duty.samples import Run, Samples
@@ -18,7 +18,7 @@ from rvselect.tables.mapping import TraceMapping, question
 from rvselect.tables.meaning.column_units import torque_gain
 from rvselect.tables.meaning.joints import survey_joints
 from rvselect.tables.meaning.layout import FEW_ROWS
-from rvselect.tables.meaning.matching import LoggedAxes, Match, RobotJoints, match_joints
+from rvselect.tables.meaning.matching import JointMatch, LoggedAxes, RobotJoints, match_joints
 from rvselect.tables.meaning.qualifiers import is_commanded
 
 # From revolutions and rpm to degrees; lengths are in mm already.
@@ -72,7 +72,7 @@ def joint_series(recording: Recording, mapping: TraceMapping, robot: RobotJoints
     return [one._replace(time_s=one.time_s + (offset - first)) for one, offset in zip(series, offsets, strict=True)]
 
 
-def _match_findings(robot: RobotJoints, match: Match, tracks: list[Track]) -> list[Finding]:
+def _match_findings(robot: RobotJoints, match: JointMatch, tracks: list[Track]) -> list[Finding]:
     """Returns findings on the columns that were matched by order, and on those that were left out."""
     findings = []
     if match.is_by_order:
@@ -169,7 +169,7 @@ def _series(track: Track, run: Run, false_lines: Lines, joint: str, shared: list
     )
 
 
-def _refilled(kept: Channel, logged: Channel, is_angle: bool) -> Channel:
+def _refilled(kept: SignalChannel, logged: SignalChannel, is_angle: bool) -> SignalChannel:
     """Returns a position at all its logged times again. Straight lines across the holes would read as accelerations."""
     from scipy.interpolate import Akima1DInterpolator
 
@@ -177,10 +177,10 @@ def _refilled(kept: Channel, logged: Channel, is_angle: bool) -> Channel:
         return kept
     inside = logged.where((logged.time >= kept.time[0]) & (logged.time <= kept.time[-1]))
     values = np.unwrap(kept.values, period=1) if is_angle else kept.values
-    return Channel(kept.label, inside.time, Akima1DInterpolator(kept.time, values)(inside.time), inside.lines)
+    return SignalChannel(kept.label, inside.time, Akima1DInterpolator(kept.time, values)(inside.time), inside.lines)
 
 
-def _doubt_lasting_jumps(track: Track, position: Channel) -> None:
+def _doubt_lasting_jumps(track: Track, position: SignalChannel) -> None:
     """Adds a finding if an angle leaps by over 5° and stays. A whole turn is the same pose, and no jump."""
     if len(position.time) < FEW_ROWS:
         return

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rvselect.tables.cells import Floats
-from rvselect.tables.duty.channels import Channel
+from rvselect.tables.duty.channels import SignalChannel
 
 Indexes = NDArray[np.intp]
 
@@ -110,7 +110,7 @@ def _are_impossible(time: Floats, turns: Floats, starts: Indexes, ends: Indexes)
     return (leap_in * leap_out > 0) & (leap > np.maximum(_LEAP_FACTOR * around, least)) & is_too_quick & ~is_wrap
 
 
-def lasting_jumps(position: Channel) -> Indexes:
+def lasting_jumps(position: SignalChannel) -> Indexes:
     """Returns the indexes of the samples in which a position, in revolutions, leaps and stays, as at a reset."""
     steps = np.abs(np.diff(position.values))
     intervals = np.diff(position.time)

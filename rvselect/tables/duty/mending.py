@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rvselect.mechanics.records import Level
-from rvselect.tables.duty.channels import Channel
+from rvselect.tables.duty.channels import SignalChannel
 from rvselect.tables.duty.jumps import false_positions, lost_sign
 from rvselect.tables.duty.runs import second_clock
 from rvselect.tables.duty.tracks import Track
@@ -91,7 +91,7 @@ def _drop_rows(track: Track, dropped: NDArray[np.bool_]) -> None:
     track.lines = {role: lines[~dropped] for role, lines in track.lines.items()}
 
 
-def false_lines(position: Channel, per_turn: float = 1) -> Lines:
+def false_lines(position: SignalChannel, per_turn: float = 1) -> Lines:
     """Returns the lines in which a position is false. `per_turn` is its size that counts as one revolution."""
     return position.lines[false_positions(position.time, position.values / per_turn)]
 
@@ -111,7 +111,7 @@ def note_false_positions(track: Track, labels: list[str], lines: Lines) -> None:
         track.offer(way_out("Leave the false positions out", jumps="mend"))
 
 
-def without_lines(channel: Channel, lines: Lines) -> Channel:
+def without_lines(channel: SignalChannel, lines: Lines) -> SignalChannel:
     """Returns the channel without the samples of these lines, unless too few would be left."""
     if not len(lines):
         return channel

@@ -5,14 +5,14 @@ import numpy as np
 from rvselect.errors import InputError
 from rvselect.mechanics.records import Finding
 from rvselect.tables.cells import quoted
-from rvselect.tables.duty.channels import Channel
+from rvselect.tables.duty.channels import SignalChannel
 from rvselect.tables.duty.jumps import lasting_jumps
 from rvselect.tables.meaning.layout import FEW_ROWS
 
 _LONGEST_HOLD = 20
 
 
-def speed_from(position: Channel, findings: list[Finding]) -> Channel:
+def speed_from(position: SignalChannel, findings: list[Finding]) -> SignalChannel:
     """Returns the speed in rpm from revolutions. It is constant between samples, so the angle travelled is exact."""
     findings.append(Finding("speed_from_position", "caution", {"column": position.label}))
     position = _one_per_time(position)
@@ -22,16 +22,16 @@ def speed_from(position: Channel, findings: list[Finding]) -> Channel:
     speed = np.diff(position.values) / np.diff(position.time) * 60
     time = np.repeat(position.time, 2)[1:-1]
     lines = np.repeat(position.lines[1:], 2)
-    return Channel(position.label, time, np.repeat(speed, 2), lines)
+    return SignalChannel(position.label, time, np.repeat(speed, 2), lines)
 
 
-def _one_per_time(position: Channel) -> Channel:
+def _one_per_time(position: SignalChannel) -> SignalChannel:
     """Returns the first sample of each tick of a coarse clock, which is the one nearest to it."""
     is_new = np.append(True, position.time[1:] > position.time[:-1])
     return position if is_new.all() else position.where(is_new)
 
 
-def unwrapped(position: Channel, findings: list[Finding]) -> Channel:
+def unwrapped(position: SignalChannel, findings: list[Finding]) -> SignalChannel:
     """Returns the angle without its wraps, if it stays within one turn and leaps across it."""
     steps = np.diff(position.values)
     leaps = np.abs(steps) > 0.5
@@ -44,10 +44,10 @@ def unwrapped(position: Channel, findings: list[Finding]) -> Channel:
     findings.append(Finding("position_unwrapped", "note", {"column": position.label}))
     values = position.values.copy()
     values[1:] -= np.cumsum(np.sign(steps) * leaps)
-    return Channel(position.label, position.time, values, position.lines)
+    return SignalChannel(position.label, position.time, values, position.lines)
 
 
-def _without_holds(position: Channel, findings: list[Finding]) -> Channel:
+def _without_holds(position: SignalChannel, findings: list[Finding]) -> SignalChannel:
     """Returns only the updates and standstills of a position that is updated less often than it is logged."""
     changes = np.flatnonzero(np.diff(position.values)) + 1
     gaps = np.diff(changes)
@@ -59,7 +59,7 @@ def _without_holds(position: Channel, findings: list[Finding]) -> Channel:
     return position.where(np.unique(np.concatenate([[0, len(position.time) - 1], changes, starts])))
 
 
-def _refuse_jumps(position: Channel) -> None:
+def _refuse_jumps(position: SignalChannel) -> None:
     jumps = lasting_jumps(position)
     if len(jumps):
         at = int(jumps[0])

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rvselect.errors import InputError
 from rvselect.tables.cells import Floats, quoted
-from rvselect.tables.duty.channels import PAUSE_STEPS, Channel, usual_step
+from rvselect.tables.duty.channels import PAUSE_STEPS, SignalChannel, usual_step
 from rvselect.tables.mapping import question
 from rvselect.tables.meaning.layout import FEW_ROWS
 
@@ -42,7 +42,7 @@ def second_clock(time: Floats) -> tuple[NDArray[np.bool_], float] | None:
     return rows, offset if is_rarer is is_ahead else -offset
 
 
-def split_runs(channel: Channel, clock: str, at_pauses: bool) -> list[Channel]:
+def split_runs(channel: SignalChannel, clock: str, at_pauses: bool) -> list[SignalChannel]:
     """Returns the channel's runs. One starts where the clock goes well back and runs on; any other is a fault."""
     time = channel.time
     starts = (np.flatnonzero(time[1:] < time[:-1]) + 1)[: MOST_RUNS + 1].tolist()
@@ -68,7 +68,7 @@ def split_runs(channel: Channel, clock: str, at_pauses: bool) -> list[Channel]:
     return runs
 
 
-def chosen_runs(runs: list[Channel], wanted: str | int | None) -> list[int]:
+def chosen_runs(runs: list[SignalChannel], wanted: str | int | None) -> list[int]:
     """Returns the indexes of the runs that count, or asks which do."""
     numbers = [str(number) for number in range(1, len(runs) + 1)]
     if str(wanted).lower() == "all" or (wanted is None and len(runs) == 1):
@@ -89,7 +89,7 @@ def chosen_runs(runs: list[Channel], wanted: str | int | None) -> list[int]:
     raise question("run", message, [*numbers, "all"], line=line)
 
 
-def around(channel: Channel, start: float, end: float) -> Channel:
+def around(channel: SignalChannel, start: float, end: float) -> SignalChannel:
     """Returns the samples of a window, and the one on each side of it."""
     first = min(max(int(channel.time.searchsorted(start, "right")) - 1, 0), len(channel.time) - 2)
     last = max(int(channel.time.searchsorted(end, "left")), first + 1)

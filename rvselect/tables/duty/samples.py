@@ -12,7 +12,7 @@ from rvselect.mechanics.records import Finding, Level
 from rvselect.mechanics.selection.duty import Cycle, reduce_cycle
 from rvselect.tables.cells import Floats, quoted
 from rvselect.tables.duty import doubts, mending
-from rvselect.tables.duty.channels import Channel, filled, gap_findings, has_coarse_clock, merged, spread
+from rvselect.tables.duty.channels import SignalChannel, filled, gap_findings, has_coarse_clock, merged, spread
 from rvselect.tables.duty.idle import find_work
 from rvselect.tables.duty.position import speed_from
 from rvselect.tables.duty.runs import around, chosen_runs, cut, split_runs
@@ -36,13 +36,13 @@ class Series(NamedTuple):
 class Run:
     """The channels of one run, and the window of their clock that counts."""
 
-    motion: Channel
-    others: list[Channel]
+    motion: SignalChannel
+    others: list[SignalChannel]
     start: float = -math.inf
     end: float = math.inf
 
     @property
-    def torque(self) -> Channel:
+    def torque(self) -> SignalChannel:
         """The torque, where that is the only other channel."""
         return self.others[0]
 
@@ -135,7 +135,7 @@ class Samples:
         self.report["window"] = {"start_s": start, "end_s": min(end, passed)}
         return inside
 
-    def _runs_of(self, role: str) -> list[Channel]:
+    def _runs_of(self, role: str) -> list[SignalChannel]:
         """Returns every run of one channel."""
         numbers = self.track.numbers
         clock = "torque_time" if role == "torque" and "torque_time" in numbers else "time"
@@ -145,7 +145,7 @@ class Samples:
         clock_label = self.track.label(clock)
         if len(numbers[clock]) != len(numbers[role]):
             raise InputError(f"{quoted(label)} and {quoted(clock_label)} have different numbers of values.", "file")
-        channel = filled(Channel(label, numbers[clock], numbers[role], self.track.lines[role]), clock_label)
+        channel = filled(SignalChannel(label, numbers[clock], numbers[role], self.track.lines[role]), clock_label)
         return split_runs(channel, clock_label, self.mapping.run is not None)
 
     def _speed_or_position(self) -> str:
@@ -242,7 +242,7 @@ class Samples:
             matters = abs(wild.mean_torque_nm - calm.mean_torque_nm) > 0.1 * calm.mean_torque_nm
             self.doubts.append(Finding("spikes", "danger" if matters else "caution", values))
 
-    def _doubt_speed(self, speed: Channel, duty: Series) -> None:
+    def _doubt_speed(self, speed: SignalChannel, duty: Series) -> None:
         """Adds a finding if the position beside the speed travels by another amount."""
         check = self.plan.check
         if self.from_position or not check or "check" not in self.track.numbers:
@@ -286,7 +286,7 @@ class Samples:
         self.doubts.append(Finding("mostly_idle", level, {**cycle, **speeds}))
 
 
-def _checked_speed_from(position: Channel, findings: list[Finding]) -> Channel:
+def _checked_speed_from(position: SignalChannel, findings: list[Finding]) -> SignalChannel:
     """Returns the speed from a position, and refuses one that no drive reaches."""
     with np.errstate(over="ignore", invalid="ignore"):
         speed = speed_from(position, findings)

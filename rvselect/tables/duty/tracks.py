@@ -12,7 +12,7 @@ from rvselect.mechanics.records import Finding, Level
 from rvselect.tables.cells import Floats, quoted
 from rvselect.tables.columns import FileColumn
 from rvselect.tables.duty.runs import second_clock
-from rvselect.tables.formats.protocol import Lines, Use, Values
+from rvselect.tables.formats.protocol import ColumnUse, Lines, Values
 from rvselect.tables.mapping import TraceMapping, question
 from rvselect.tables.meaning.axes import MOST_AXES, is_switch
 from rvselect.tables.meaning.outline import Outline
@@ -115,7 +115,7 @@ def _first_number(numbers: Floats) -> float:
 
 def read_tracks(outline: Outline, plans: list[Plan]) -> list[Track]:
     """Returns a track for each axis that these plans read."""
-    uses: dict[int, Use] = {}
+    uses: dict[int, ColumnUse] = {}
     for plan in plans:
         for use in plan.uses:
             if use.role != "check" or use.column.index not in uses:

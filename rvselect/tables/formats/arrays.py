@@ -12,7 +12,7 @@ from rvselect.tables.cells import Cell, Floats, Row, cell_text, quoted
 from rvselect.tables.columns import FileColumn
 from rvselect.tables.formats.cache import storable
 from rvselect.tables.formats.limits import too_many_rows
-from rvselect.tables.formats.protocol import Lines, Options, Recording, Use, Values, origin
+from rvselect.tables.formats.protocol import ColumnUse, Lines, Options, Recording, Values, origin
 from rvselect.tables.formats.unpacking import shortage_reported
 from rvselect.tables.names import role_of, split_heading
 
@@ -74,7 +74,7 @@ class ArrayRecording(Recording):
         self.columns = [_column(index, signals[index], top) for index, top in enumerate(tops)]
 
     @shortage_reported()
-    def read(self, uses: list[Use], layout: str) -> Values:
+    def read(self, uses: list[ColumnUse], layout: str) -> Values:
         values = Values({}, {})
         numbering = np.arange(1, max(len(signal.values) for signal in self.signals) + 1, dtype=np.int32)
         for column, role, _ in uses:

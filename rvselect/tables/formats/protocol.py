@@ -27,7 +27,7 @@ class Options(NamedTuple):
     cache: Cache = NO_CACHE
 
 
-class Use(NamedTuple):
+class ColumnUse(NamedTuple):
     """A column to read, and what it is read as.
 
     Two roles are no part of the duty: a "label" names each row's axis, and a "check" only serves to compare with, so
@@ -73,7 +73,7 @@ class Recording(ABC):
         """Sets `decimal` from these columns, or asks for it, if the numbers are text."""
 
     @abstractmethod
-    def read(self, uses: list[Use], layout: str) -> Values:
+    def read(self, uses: list[ColumnUse], layout: str) -> Values:
         """Reads all rows, as arrays that the caller may change. `layout` is "samples" or "segments"."""
 
 

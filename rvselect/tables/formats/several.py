@@ -19,7 +19,7 @@ from rvselect.tables.cells import Row, quoted
 from rvselect.tables.columns import FileColumn
 from rvselect.tables.formats.limits import megabytes
 from rvselect.tables.formats.matrices import matlab, parquet
-from rvselect.tables.formats.protocol import Options, Recording, Use, Values
+from rvselect.tables.formats.protocol import ColumnUse, Options, Recording, Values
 from rvselect.tables.formats.ros import bags
 from rvselect.tables.formats.ros.folder import is_bag_folder
 from rvselect.tables.formats.unpacking import ZIP, Member, damage_reported
@@ -158,7 +158,7 @@ class JoinedRecording(Recording):
                 file.recording.find_decimal(own, look_further)
         self._gather()
 
-    def read(self, uses: list[Use], layout: str) -> Values:
+    def read(self, uses: list[ColumnUse], layout: str) -> Values:
         joined = Values({}, {})
         unused = []
         for file in self.files:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rvselect.mechanics.records import Finding
 from rvselect.tables.columns import FileColumn
-from rvselect.tables.formats.protocol import Use
+from rvselect.tables.formats.protocol import ColumnUse
 from rvselect.tables.mapping import TraceMapping, question
 from rvselect.tables.meaning import layout
 from rvselect.tables.meaning.axes import LOADS
@@ -164,12 +164,12 @@ def _shares_of_cycle(plan: Plan) -> list[FileColumn]:
     return [column for column in shares if column.rises and _CYCLE.search(column.name)]
 
 
-def _fraction_beside(whole: FileColumn, columns: list[FileColumn]) -> Use | None:
+def _fraction_beside(whole: FileColumn, columns: list[FileColumn]) -> ColumnUse | None:
     """Returns the neighbour that holds the rest of a time whose whole seconds are in this column."""
     neighbours = [columns[index] for index in (whole.index + 1, whole.index - 1) if 0 <= index < len(columns)]
     for part in neighbours:
         if part.group == whole.group and _is_fraction(whole, part):
-            return Use(part, "time_fraction", _time_unit(part))
+            return ColumnUse(part, "time_fraction", _time_unit(part))
     return None
 
 

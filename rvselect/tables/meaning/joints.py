@@ -11,7 +11,7 @@ from rvselect.tables.meaning import loads
 from rvselect.tables.meaning.axes import row_label
 from rvselect.tables.meaning.clocks import is_called, mark_matrix_clocks
 from rvselect.tables.meaning.column_units import choose_unit, torque_gain
-from rvselect.tables.meaning.matching import LoggedAxes, Match, RobotJoints, match_joints, tool_pose
+from rvselect.tables.meaning.matching import JointMatch, LoggedAxes, RobotJoints, match_joints, tool_pose
 from rvselect.tables.meaning.outline import Outline
 from rvselect.tables.meaning.plan import SIGNALS, Plan
 from rvselect.tables.meaning.qualifiers import AXIS_WORDS, COMMANDED, MEASURED, best_of, is_commanded, words_of
@@ -29,7 +29,7 @@ class JointSurvey:
 
     outline: Outline
     survey: Survey
-    match: Match | None
+    match: JointMatch | None
 
 
 def survey_joints(recording: Recording, mapping: TraceMapping, robot: RobotJoints | None) -> JointSurvey:

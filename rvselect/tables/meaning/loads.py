@@ -6,7 +6,7 @@ from collections.abc import Callable
 from rvselect.errors import InputError, nearest
 from rvselect.tables.cells import either_number, quoted
 from rvselect.tables.columns import FileColumn
-from rvselect.tables.formats.protocol import Use
+from rvselect.tables.formats.protocol import ColumnUse
 from rvselect.tables.mapping import question, way_out
 from rvselect.tables.meaning.axes import signal_name
 from rvselect.tables.meaning.clocks import drop_second_clock_if_same
@@ -293,7 +293,7 @@ def choose_check(plan: Plan) -> None:
     unit = parse_unit(own[0].unit or plan.mapping.position_unit or "")
     is_angle = unit.quantity == "position" if unit else not own[0].unit
     if is_angle:
-        plan.check = Use(own[0], "check", unit)
+        plan.check = ColumnUse(own[0], "check", unit)
 
 
 def doubt_position_unit(plan: Plan) -> None:

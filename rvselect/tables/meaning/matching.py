@@ -41,7 +41,7 @@ class LoggedAxes:
 
 
 @dataclass(frozen=True)
-class Match:
+class JointMatch:
     """By joint, the log's axis that gives its position. `unused` are the log's other axes."""
 
     axes: dict[str, str]
@@ -49,7 +49,7 @@ class Match:
     unused: list[str]
 
 
-def match_joints(robot: RobotJoints, log: LoggedAxes) -> Match:
+def match_joints(robot: RobotJoints, log: LoggedAxes) -> JointMatch:
     """Returns which axis of the log is which joint, or asks if no set of them fits the robot, or several do."""
     pose = tool_pose(log.names)
     axes = _as_listed(robot, log) if robot.log_order else _by_name(robot, log.names, len(log.names) - len(pose))
@@ -65,7 +65,7 @@ def match_joints(robot: RobotJoints, log: LoggedAxes) -> Match:
         message = f"{quoted(log.named)} is none of the robot's joints, for which the log has {listed(axes.values())}."
         raise question("position", f"{message} Name one of those, or give `trace.joint_order`.", [])
     unused = [name for name in log.names if name not in axes.values() and name not in robot.followers]
-    return Match(axes, is_by_order, unused)
+    return JointMatch(axes, is_by_order, unused)
 
 
 def _as_listed(robot: RobotJoints, log: LoggedAxes) -> dict[str, str]:

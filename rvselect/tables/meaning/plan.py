@@ -9,7 +9,7 @@ from rvselect.errors import InputError
 from rvselect.mechanics.records import Finding, Level
 from rvselect.tables.cells import told_apart
 from rvselect.tables.columns import FileColumn
-from rvselect.tables.formats.protocol import Recording, Use
+from rvselect.tables.formats.protocol import ColumnUse, Recording
 from rvselect.tables.mapping import TraceMapping, asked_field, question
 from rvselect.tables.meaning.qualifiers import best_of
 from rvselect.tables.names import folded
@@ -35,8 +35,8 @@ class Plan:
     axis: str | None = None
     axes: dict[FileColumn, str] = field(default_factory=dict)
     label: FileColumn | None = None
-    fraction: Use | None = None
-    check: Use | None = None
+    fraction: ColumnUse | None = None
+    check: ColumnUse | None = None
     columns: dict[str, FileColumn] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
     questions: list[InputError] = field(default_factory=list)
@@ -45,12 +45,12 @@ class Plan:
     """Findings on what was logged, where `findings` are on how it was read."""
 
     @property
-    def uses(self) -> list[Use]:
+    def uses(self) -> list[ColumnUse]:
         """The columns to read, and what each is read as."""
-        uses = [Use(column, role, self.units[role]) for role, column in self.columns.items()]
+        uses = [ColumnUse(column, role, self.units[role]) for role, column in self.columns.items()]
         uses += [use for use in (self.fraction, self.check) if use]
         if self.label:
-            uses.append(Use(self.label, "label"))
+            uses.append(ColumnUse(self.label, "label"))
         return uses
 
     @property

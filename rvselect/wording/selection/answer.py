@@ -24,7 +24,7 @@ from rvselect.mechanics.selection.assessment import Assessment
 from rvselect.mechanics.selection.demand import Demand
 from rvselect.mechanics.selection.duty import Duty
 from rvselect.mechanics.selection.filters import is_near_ratio
-from rvselect.mechanics.selection.findings import Findings
+from rvselect.mechanics.selection.findings import SelectionFindings
 from rvselect.mechanics.selection.instants import State
 from rvselect.mechanics.selection.matching import Match
 from rvselect.mechanics.selection.ratings import Index
@@ -49,7 +49,7 @@ def write_answer(assessment: Assessment, given: Iterable[Notice] = ()) -> Answer
     number = assessment.leading
     # The leading reducer is written even where the page leaves it out.
     reducers = page if number is None or number in page else [*page, number]
-    finder = Findings(assessment)
+    finder = SelectionFindings(assessment)
     candidates = dict(zip(reducers, _candidates(assessment, finder, np.array(reducers, dtype=np.intp)), strict=True))
 
     has_torque = case.duty.peak_torque_nm > 0
@@ -103,7 +103,7 @@ def _refusal(cause: str) -> str:
 # The candidates
 
 
-def _candidates(assessment: Assessment, finder: Findings, reducers: Index) -> Iterator[Candidate]:
+def _candidates(assessment: Assessment, finder: SelectionFindings, reducers: Index) -> Iterator[Candidate]:
     """Writes the candidates. Each figure is fetched for all of them at once, which is several times faster."""
     case = assessment.case
     moving_share = case.duty.moving_s / case.duty.cycle_s

@@ -21,9 +21,12 @@ from rvselect.mechanics.selection.ratings import Catalog, Mask
 from rvselect.mechanics.selection.request import DEFAULT_STATIC_SAFETY, EmergencyStop, ExternalLoad
 
 # Where a reducer's moment-thrust diagram is not known, it may cut off the corner above these shares of the two ratings.
-CORNER_THRUST, CORNER_MOMENT = 0.3, 0.6
+CORNER_THRUST = 0.3
+CORNER_MOMENT = 0.6
 DIAGRAM = ("thrust_at_max_moment_n", "moment_at_max_thrust_nm")
-PITCH, DYNAMIC, STATIC = "bearing_pitch_diameter_mm", "bearing_dynamic_rating_n", "bearing_static_rating_n"
+PITCH = "bearing_pitch_diameter_mm"
+DYNAMIC = "bearing_dynamic_rating_n"
+STATIC = "bearing_static_rating_n"
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from rvselect.tables.cells import Floats, cell_text
 from rvselect.tables.formats.grid.rows import RowReader
 from rvselect.tables.formats.grid.text import TextBlock
-from rvselect.tables.formats.protocol import Use
+from rvselect.tables.formats.protocol import ColumnUse
 from rvselect.tables.stamps import StampReader, seconds_span
 from rvselect.tables.units import parse_unit, split_quantity
 
@@ -189,7 +189,7 @@ def _readable_floats(column: Any) -> Floats:
     return np.where(np.isinf(values), np.nan, values)
 
 
-def _unit_suffix(use: Use) -> str:
+def _unit_suffix(use: ColumnUse) -> str:
     """Returns the column's unit as its first cells write it after their numbers, if they do."""
     for cell in use.column.cells[:9]:
         quantity = split_quantity(cell)

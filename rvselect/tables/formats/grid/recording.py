@@ -16,13 +16,13 @@ from rvselect.tables.formats.grid.decimals import Marks
 from rvselect.tables.formats.grid.header import Header, transposed
 from rvselect.tables.formats.grid.rows import RowReader
 from rvselect.tables.formats.grid.text import TextFile
-from rvselect.tables.formats.protocol import Options, Recording, Use, Values, origin
+from rvselect.tables.formats.protocol import ColumnUse, Options, Recording, Values, origin
 from rvselect.tables.formats.unpacking import shortage_reported
 
 _DECIMAL_WITHIN_ROWS = 20_000
 
 
-class Grid(Protocol):
+class CellGrid(Protocol):
     """Rows of cells, as text and sheets have."""
 
     def head(self, count: int) -> list[Row]: ...
@@ -43,7 +43,7 @@ class TurnedGrid:
         return iter(self._rows)
 
 
-def upright(grid: Grid) -> Grid:
+def upright(grid: CellGrid) -> CellGrid:
     """Returns the grid itself, or its transpose if it has a row for each quantity."""
     if not transposed(grid.head(100)):
         return grid
@@ -62,7 +62,7 @@ class _ParsedRows(NamedTuple):
 class GridRecording(Recording):
     """A table under a header. Its rows are parsed when columns are asked for."""
 
-    def __init__(self, grid: Grid, header: Header, options: Options, format_name: str, **known: str) -> None:
+    def __init__(self, grid: CellGrid, header: Header, options: Options, format_name: str, **known: str) -> None:
         self.grid = grid
         self.header = header
         self.options = options
@@ -95,7 +95,7 @@ class GridRecording(Recording):
         self.decimal = self.marks.decimal
         self.mixed_decimals = bool(self.marks.others)
 
-    def read(self, uses: list[Use], layout: str) -> Values:
+    def read(self, uses: list[ColumnUse], layout: str) -> Values:
         # Which rows are data depends on the chosen columns, so each choice is parsed and kept by itself.
         chosen = [(use.column.index, use.column.label, use.role, use.unit) for use in uses]
         mapping = self.options.mapping
@@ -109,7 +109,7 @@ class GridRecording(Recording):
         self.findings += parsed.findings
         return parsed.values
 
-    def _parse(self, uses: list[Use], layout: str) -> _ParsedRows:
+    def _parse(self, uses: list[ColumnUse], layout: str) -> _ParsedRows:
         """Reads every row, and leaves the recording as it is."""
         separator = self.text.separator if self.text else None
         marks = replace(self.marks, findings=[])

@@ -24,7 +24,7 @@ from rvselect.tables.columns import is_value
 from rvselect.tables.formats.grid.decimals import Marks
 from rvselect.tables.formats.grid.header import Header
 from rvselect.tables.formats.grid.totals import RowValues, RunningTotals
-from rvselect.tables.formats.protocol import Options, Use
+from rvselect.tables.formats.protocol import ColumnUse, Options
 from rvselect.tables.mapping import way_out
 from rvselect.tables.names import is_axis_name, is_summary
 from rvselect.tables.stamps import StampReader, is_stamp
@@ -52,7 +52,7 @@ class _MaySkipError(InputError):
 class RowShape:
     """How many cells a row of text may have. A lost or an extra separator shifts every later number."""
 
-    def __init__(self, header: Header, uses: dict[int, Use], separator: str | None) -> None:
+    def __init__(self, header: Header, uses: dict[int, ColumnUse], separator: str | None) -> None:
         self.separator = separator
         self.width = len(header.columns)
         self.most = max(self.width, header.cells)
@@ -93,7 +93,7 @@ class RowReader:
     """Reads rows in order. Text is a closing remark if no numbers follow it, and an error if any do."""
 
     def __init__(
-        self, header: Header, uses: list[Use], layout: str, separator: str | None, marks: Marks, options: Options
+        self, header: Header, uses: list[ColumnUse], layout: str, separator: str | None, marks: Marks, options: Options
     ) -> None:
         self.header = header
         self.layout = layout

@@ -11,7 +11,7 @@ from rvselect.tables.cells import listed, quoted
 from rvselect.tables.formats.arrays import ArrayRecording
 from rvselect.tables.formats.cache import storable
 from rvselect.tables.formats.protocol import Options, Recording
-from rvselect.tables.formats.ros.containers import BagWalker, Channel
+from rvselect.tables.formats.ros.containers import BagChannel, BagWalker
 from rvselect.tables.formats.ros.folder import SIGNATURES, BagFolder
 from rvselect.tables.formats.ros.joint_states import JointColumns, JointStates
 from rvselect.tables.formats.unpacking import Member, damage_reported, is_damage
@@ -108,7 +108,7 @@ class _TopicDecoder:
         self._max_rows = max_rows
         self._only_topic = only_topic
 
-    def take(self, channel: Channel, received: int, data: bytes) -> None:
+    def take(self, channel: BagChannel, received: int, data: bytes) -> None:
         """Adds a message to its topic."""
         topic = channel.topic
         if topic not in self.topics:

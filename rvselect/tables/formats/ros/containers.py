@@ -39,7 +39,7 @@ _MCAP_CHUNK = 6
 _MCAP_DATA_END = 15
 
 
-class Channel(NamedTuple):
+class BagChannel(NamedTuple):
     """A source of JointState messages."""
 
     topic: str
@@ -49,7 +49,7 @@ class Channel(NamedTuple):
 class BagWalker:
     """Walks the files of one recording, and hands `take` each JointState's channel, time of receipt and bytes."""
 
-    def __init__(self, max_bytes: int, take: Callable[[Channel, int, bytes], None]) -> None:
+    def __init__(self, max_bytes: int, take: Callable[[BagChannel, int, bytes], None]) -> None:
         self.topics: dict[str, None] = {}
         self.format_name = ""
         self.message_count = 0
@@ -60,7 +60,7 @@ class BagWalker:
         self._take = take
         self._bytes = Budget(max_bytes)
         self._work = Budget(max_bytes)
-        self._channels: dict[object, Channel | None] = {}
+        self._channels: dict[object, BagChannel | None] = {}
         self._schemas: dict[int, str] = {}
 
     def walk(self, name: str, file: IO[bytes], write_ahead_log: IO[bytes] | None = None) -> None:
@@ -106,7 +106,7 @@ class BagWalker:
             raise ValueError("too many channels")
         self.topics[topic] = None
         is_wanted = kind in _JOINT_STATE and encoding in ("cdr", "ros1")
-        self._channels[key] = Channel(topic, encoding == "ros1") if is_wanted else None
+        self._channels[key] = BagChannel(topic, encoding == "ros1") if is_wanted else None
 
     def _add_message(self, key: object, time: int, data: bytes) -> None:
         channel = self._channels[key]

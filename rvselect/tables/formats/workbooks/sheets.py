@@ -6,7 +6,7 @@ from typing import IO
 from rvselect.errors import InputError, TooLargeError
 from rvselect.tables.cells import listed
 from rvselect.tables.formats.grid.header import HEAD_ROWS, Header, find_header, wanted_names
-from rvselect.tables.formats.grid.recording import Grid, GridRecording, upright
+from rvselect.tables.formats.grid.recording import CellGrid, GridRecording, upright
 from rvselect.tables.formats.protocol import Options, Recording
 from rvselect.tables.formats.workbooks.book import Book, PackedSheet, Worksheet
 from rvselect.tables.mapping import TraceMapping, question
@@ -42,7 +42,7 @@ def open_sheet(kind: type[Book], file: IO[bytes], options: Options) -> Recording
     return recording
 
 
-def _choose_sheet(workbook: Book, mapping: TraceMapping) -> tuple[str, Grid, Header]:
+def _choose_sheet(workbook: Book, mapping: TraceMapping) -> tuple[str, CellGrid, Header]:
     """Returns the only sheet that names speed and torque or, if none does, the only one with a table of numbers."""
     names = workbook.sheet_names if mapping.sheet is None else [workbook.find(mapping.sheet, "trace.sheet")]
     scores: dict[str, int] = {}

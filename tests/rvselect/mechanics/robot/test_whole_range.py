@@ -14,7 +14,7 @@ from rvselect.mechanics.robot import (
     whole_range,
 )
 from rvselect.mechanics.robot.crossing import find_crossing
-from rvselect.mechanics.robot.dynamics import Sweep
+from rvselect.mechanics.robot.dynamics import DynamicsPass
 from rvselect.mechanics.robot.model import States
 from rvselect.mechanics.robot.tour import Tour
 from tests.support import robots
@@ -75,7 +75,7 @@ def test_the_slopes_are_those_of_the_wrenches():
     weights = random.normal(size=(len(robot.bodies), 6, 2))
 
     def sweep(at):
-        return Sweep(robot, States(*at, np.array([1.0, 0.0])))
+        return DynamicsPass(robot, States(*at, np.array([1.0, 0.0])))
 
     slopes = sweep(point).slopes(weights.copy())
     for place in np.ndindex(point.shape[:2]):
