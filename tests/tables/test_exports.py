@@ -42,6 +42,7 @@ def test_the_report_repeats_what_was_read():
         },
         "units": {"time": "ms", "torque_time": "ms", "speed": "deg/s", "torque": "N·m"},
         "rows_used": 401,
+        "log_s": 4.0,
         "rows_skipped": 0,
         "decimal": ",",
         "format": "text",

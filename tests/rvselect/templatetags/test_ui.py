@@ -8,7 +8,15 @@ def rendered(source, **context):
 
 @pytest.mark.parametrize(
     ("share", "text"),
-    [(0.634, "63 %"), (1.0, "100 %"), (1.002, "100.2 %"), (0.9996, "99.96 %"), (250.0, "25 000 %"), (None, "–")],
+    [
+        (0.634, "63 %"),
+        (1.0, "100 %"),
+        (1.002, "100.2 %"),
+        (0.9996, "99.96 %"),
+        (9.5, "950\u00a0%"),
+        (250.0, "over 1000\u00a0%"),
+        (None, "–"),
+    ],
 )
 def test_a_percentage_never_rounds_onto_the_limit(share, text):
     assert rendered("{{ share|percent }}", share=share) == text
