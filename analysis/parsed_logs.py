@@ -52,6 +52,12 @@ def discard_parsed(stored_name: str) -> None:
     shutil.rmtree(_folder_named(stored_name), ignore_errors=True)
 
 
+def discard_if_deleted(path: Path) -> None:
+    """Deletes the parsed columns of an upload that was deleted while they were being written."""
+    if not path.exists():
+        shutil.rmtree(folder_beside(path), ignore_errors=True)
+
+
 def _folder_named(stored_name: str) -> Path:
     return folder_beside(Path(settings.MEDIA_ROOT) / stored_name)
 

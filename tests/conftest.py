@@ -5,6 +5,7 @@ import pytest
 from rest_framework.test import APIClient
 
 from tests.support.postgres import Postgres, find_pg_ctl
+from tests.support.service import Service
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -35,6 +36,15 @@ def postgres():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
     with Postgres() as server:
         yield server
+
+
+@pytest.fixture
+def site(tmp_path):
+    """An empty data folder and database, with no server running."""
+    service = Service(tmp_path / "site")
+    service.create_database()
+    yield service
+    service.close()
 
 
 @pytest.fixture

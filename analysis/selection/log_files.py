@@ -11,7 +11,7 @@ from typing import IO
 
 from django.conf import settings
 
-from analysis.parsed_logs import folder_beside, stored_path
+from analysis.parsed_logs import discard_if_deleted, folder_beside, stored_path
 from rvselect import __version__
 
 EVERY_READING = "every reading"
@@ -70,8 +70,6 @@ def _turns(count: int) -> threading.Semaphore:
 @contextmanager
 def opened_log(file: IO[bytes], key: str) -> Iterator[IO[bytes]]:
     """Yields the file to hand to a reader. `key` names the reading, as `reading_key` does."""
-    from rvselect.tables.formats.cache import CachedFile
-
     path = stored_path(file)
     with ExitStack() as stack:
         if is_large(file) and not (path and is_parsed(path, key)):
@@ -79,9 +77,22 @@ def opened_log(file: IO[bytes], key: str) -> Iterator[IO[bytes]]:
         if path is None:
             yield file
             return
-        yield file if isinstance(file, CachedFile) else stack.enter_context(CachedFile(path, folder_beside(path)))
+        stack.callback(discard_if_deleted, path)
+        yield _with_parsed_columns(file, path, stack)
         if is_large(file):
             mark_parsed(path, key)
+
+
+def _with_parsed_columns(file: IO[bytes], path: Path, stack: ExitStack) -> IO[bytes]:
+    """Returns a stored file with its cache. One that was deleted since it was opened is read without."""
+    from rvselect.tables.formats.cache import CachedFile
+
+    if isinstance(file, CachedFile):
+        return file
+    try:
+        return stack.enter_context(CachedFile(path, folder_beside(path)))
+    except FileNotFoundError:
+        return file
 
 
 def open_with_progress(path: Path, report: Callable[[float], None]) -> IO[bytes]:

@@ -87,7 +87,7 @@ def test_a_double_click_starts_one_job_which_can_be_deleted(admin_page):
     page.get_by_label("Name of this job").fill("Clicked twice")
     page.get_by_role("button", name="Run", exact=True).dblclick(delay=40)
     expect(page.get_by_role("link", name="Edit input")).to_be_visible()
-    page.get_by_role("navigation", name="Main").get_by_role("link", name="Jobs").click()
+    page.get_by_role("navigation", name="Main").get_by_role("link", name="Saved").click()
     row = page.get_by_role("row").filter(has_text="Clicked twice")
     expect(row).to_have_count(1)
     page.once("dialog", lambda question: question.accept())

@@ -4,17 +4,8 @@ from tests.support.service import Service
 
 
 @pytest.fixture
-def site(tmp_path):
-    """An empty data folder and database, with no server running."""
-    service = Service(tmp_path / "site")
-    service.create_database()
-    yield service
-    service.close()
-
-
-@pytest.fixture
 def migrated_site(tmp_path):
-    """The same after its migrations, for a test that is not about them. On PostgreSQL, its first command runs them."""
+    """A `site` after its migrations, for a test that is not about them. On PostgreSQL, its first command runs them."""
     service = Service(tmp_path / "site")
     service.create_database("migrated")
     yield service

@@ -200,3 +200,17 @@ def test_large_files_wait_for_their_turn_and_parsed_ones_do_not(settings):
         assert pool.submit(torque, name, {"axis": 2}).result(timeout=60)
         assert not entered.wait(0.05)
     assert entered.is_set()
+
+
+def test_a_log_that_is_deleted_after_it_was_opened_is_read_and_leaves_nothing(uploads):
+    name = stored(BAG)
+    with open_stored(name) as file:
+        (uploads / name).unlink()
+        assert read_axes(file, {})
+
+    name = stored(BAG)
+    with open_stored(name) as file, opened_log(file, "any") as log:
+        (uploads / name).unlink()
+        log.cache.remember("columns", list)
+
+    assert not list(uploads.glob("uploads/*"))

@@ -64,6 +64,7 @@ def upload(service, path, content):
 def test_it_answers_507_loses_nothing_and_recovers_without_a_restart(service, new_trace):
     running, queued = new_trace("running"), new_trace("queued")
     kept = service.upload("/api/v1/profiles/", {"name": "Kept"}, DUTY).json()["id"]
+    stored = set(service.disk.glob("uploads/profiles/*"))
     numbers = list(range(100, 600))
     first = service.submit("probe", running.input("wait", numbers=numbers))
     second = service.submit("probe", queued.input())
@@ -76,12 +77,12 @@ def test_it_answers_507_loses_nothing_and_recovers_without_a_restart(service, ne
     answer = upload(service, "/api/v1/profiles/", log)
     assert (answer.status_code, answer.json()["errors"]) == (507, [])
     assert "The disk is full (no space left on device)" in answer.json()["detail"]
-    assert len(list(service.disk.glob("uploads/profiles/*"))) == 1
+    assert set(service.disk.glob("uploads/profiles/*")) == stored
 
     # Room for a file, and then none for its row.
     fill(service.disk, leave=4096)
     assert service.upload("/api/v1/profiles/", {"name": "Refused"}, DUTY).status_code == 507
-    assert len(list(service.disk.glob("uploads/profiles/*"))) == 1
+    assert set(service.disk.glob("uploads/profiles/*")) == stored
 
     fill(service.disk)
     answers = [
