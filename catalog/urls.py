@@ -8,6 +8,7 @@ from catalog.models import Entry, Product, kinds
 
 
 def _routes(kind: type[Entry]) -> list[URLPattern]:
+    """Returns the routes of one kind of catalog entry."""
     slug = kind.slug()
     viewset = viewset_for(kind)
     many = viewset.as_view({"get": "list", "post": "create"})

@@ -41,6 +41,7 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> None:
+    """Sets Django up, and runs the command that the arguments name."""
     import django
 
     from rvselect.database import prepare_database

@@ -24,7 +24,7 @@ logger = logging.getLogger("rvselect.jobs")
 
 
 def reap() -> None:
-    """Deals with deadlines and expired leases, and deletes the chunks of attempts that are over."""
+    """Fails overdue jobs, frees those whose lease has run out, and deletes the chunks of attempts that are over."""
     states.recover(Q(lease__lt=Now()), "stopped answering")
     stale = Chunk.objects.exclude(job__status=Job.Status.RUNNING, job__attempt=F("job_attempt"))
     if stale.exists():

@@ -125,6 +125,7 @@ def storable(text: str, length: int) -> str:
 
 
 def _requeue(job: QuerySet[Job], why: str, **fields: Any) -> int:
+    """Puts a running job back in the queue, and returns how many rows that changed."""
     return job.update(
         status=Job.Status.QUEUED,
         progress=0,

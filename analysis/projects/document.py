@@ -119,6 +119,7 @@ def _results(project: Project) -> Iterator[SavedResult]:
 
 
 def _entry(result: SavedResult) -> ReportEntry:
+    """Returns one result's part of the project's report."""
     kind = kind_of(result)
     name = title_of(result)
     document = kind.document(result)
@@ -177,6 +178,7 @@ def _order_blocks(entries: Sequence[ReportEntry], order: Sequence[OrderLine]) ->
 
 
 def _headline(entries: Sequence[ReportEntry], count: int, unanswered: int) -> Note:
+    """Returns the project's verdict. A failed result comes before any other remark."""
     if not entries:
         return Note("The project holds no result yet.", "info")
     if failed := [entry.name for entry in entries if entry.verdict == "fail"]:

@@ -77,6 +77,7 @@ def printable(text: str) -> str:
 
 
 def is_number(value: Cell) -> bool:
+    """Returns whether a cell holds a number. True and False are not numbers."""
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
@@ -113,6 +114,7 @@ def fact_unit(fact: Fact) -> str:
 
 
 def check_title(check: Mapping[str, Any]) -> str:
+    """Returns a check's title, or its name if it has none."""
     return str(check.get("title") or check["name"])
 
 

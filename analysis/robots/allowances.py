@@ -108,6 +108,7 @@ def with_units_of(request: AxesRequest, result: AxesAnswer | StoredAxes) -> Axes
 
 
 def _with_units(request: AxesRequest, units: dict[str, CandidateData]) -> AxesRequest:
+    """Returns the request with each axis fixed to its unit, ratio and motor."""
     axes = dict(request.get("axes", {}))
     for name, unit in units.items():
         own = axes.get(name, {}).copy()
@@ -454,6 +455,7 @@ class _SafeLimits:
 
 
 def _joint_limits(rated: _RatedRobot, safe: _SafeLimits, number: int) -> JointLimits:
+    """Returns the limits that one joint's unit allows."""
     joint = rated.robot.joints[number]
     ramp = _quickest_ramp(rated, number)
     is_safe = safe.time_factor is not None

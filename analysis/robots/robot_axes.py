@@ -233,6 +233,7 @@ def _carried_axes(robot: Robot) -> list[int]:
 
 
 def _size_whole_range_once(arm: Arm, added_kg: Mapping[int, float], catalog: Catalog, progress: Progress) -> SizedRobot:
+    """Sizes every axis over the whole range, with these masses of reducers on the arm."""
     robot = with_reducers(arm.robot, added_kg)
     report = _report(progress, 0, 0.7, "Searching the whole range")
     whole = whole_range(robot, arm.envelope, arm.fittings, arm.given.get("stop_time_s"), arm.own_motion, report=report)

@@ -163,6 +163,7 @@ def _storing(files: Files) -> Iterator[StoredFiles]:
 
 
 def _write(user: Visitor, axes: AxisSet, run: AxesRun) -> AxisSet:
+    """Stores a run in an axis set. What the set held before becomes its history."""
     if axes.pk is not None:
         _keep_as_history(axes)
         items.adopt_if_abandoned(axes)

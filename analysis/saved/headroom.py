@@ -31,6 +31,7 @@ def headroom_of(holder: Holder, candidate: CandidateData, axis: str = "") -> Hea
 
 
 def _headroom(holder: Holder, model: str, axis: str) -> HeadroomData:
+    """Searches for a unit's headroom on the inputs that a draft or a saved result holds."""
     if isinstance(holder, Job):
         raise InputError("This motion is too long for a search for headroom.")
     if isinstance(holder, Draft | Selection):

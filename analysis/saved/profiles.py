@@ -155,6 +155,7 @@ def _answering(
 
 
 def _write_profile(profile: Profile, answered: Answered) -> Profile:
+    """Stores a profile's new request and file, and lets go of the old file."""
     before = profile.inputs
     old_file = profile.file.name or ""
     new_file = answered.file.stored_name
@@ -178,6 +179,7 @@ def _write_profile(profile: Profile, answered: Answered) -> Profile:
 
 
 def _write_selection(user: Visitor, profile: Profile, answered: Answered) -> Selection:
+    """Stores an answer as the profile's next revision."""
     profile.revision += 1
     profile.save(update_fields=["revision"])
     selection = Selection.objects.create(

@@ -19,6 +19,7 @@ def ranking_tables(answer: AnswerData, ratings: Ratings | None = None) -> list[T
 
 
 def _passing(answer: AnswerData, ratings: Ratings | None) -> Table:
+    """Returns the table of the candidates that pass."""
     has_motors = bool(answer.get("motors"))
     columns = [
         Column("Ratios"),
@@ -54,6 +55,7 @@ def _incomplete(answer: AnswerData) -> Table:
 
 
 def _failing(answer: AnswerData) -> Table:
+    """Returns the table of the failed candidates, each with its worst check."""
     worst_checks = [_failed(candidate)[0] for candidate in answer["candidates"] if candidate["verdict"] == "fail"]
     digits = max(map(check_digits, worst_checks), default=4)
     columns = [

@@ -28,6 +28,7 @@ def start_pulse() -> threading.Event:
 
 
 def main(role: str, *arguments: str) -> None:
+    """Runs this process in the role that the supervisor gave it."""
     # Ctrl-C reaches every process on the terminal, and is the supervisor's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     stop = start_pulse()

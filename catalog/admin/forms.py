@@ -51,6 +51,7 @@ NUMBER_BOXES: dict[type[models.Field], dict[str, Any]] = {
 
 
 def reason_field(label: str, help_text: str) -> forms.CharField:
+    """Returns an optional one-line field for the reason of a change."""
     widget = forms.TextInput({"class": "vTextField"})
     return forms.CharField(
         label=label, help_text=help_text, required=False, max_length=100, validators=[validate_text], widget=widget
@@ -58,6 +59,7 @@ def reason_field(label: str, help_text: str) -> forms.CharField:
 
 
 def flag_name(rating: str) -> str:
+    """Returns the name of the check box that marks a rating as unconfirmed."""
     return f"unconfirmed_{rating}"
 
 

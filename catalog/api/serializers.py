@@ -61,6 +61,7 @@ def serializer_for(kind: type[Entry]) -> type[EntrySerializer]:
 
 
 def _field(kind: type[Entry], name: str) -> serializers.Field:
+    """Returns the API's field for one column of the catalog."""
     column = kind.NUMBERS.get(name)
     if column and column.is_list:
         return _list_by_ratio(column)

@@ -148,6 +148,7 @@ def is_dash(cell: Cell) -> bool:
 
 
 def is_figure(cell: Cell) -> bool:
+    """Returns whether a cell reads as a figure, and not as a unit."""
     text = _bare(cell)
     return bool(_FIGURE.match(text)) and not units_of(text)
 
@@ -158,6 +159,7 @@ def is_mark(cell: Cell) -> bool:
 
 
 def number_texts(cell: Cell) -> list[str]:
+    """Returns the numbers in a text cell, as they are written."""
     return _NUMBER.findall(_bare(cell)) if isinstance(cell, str) else []
 
 

@@ -103,6 +103,7 @@ def _decimal_mark(kind: type[Entry], columns: list[str], table: Table) -> str | 
 
 
 def _read_cell(kind: type[Entry], name: str, cell: Cell, table: Table) -> Any:
+    """Returns a cell's value for the field with this name."""
     if column := kind.NUMBERS.get(name):
         return read_list(name, cell, table) if column.is_list else _read_number(column, cell, table)
     text = cell_text(cell)

@@ -51,11 +51,13 @@ def row_version(row: Mapping[str, object]) -> str:
 
 
 def validate_text(text: str) -> None:
+    """Refuses text with control characters."""
     if _CONTROL.search(text):
         raise ValidationError("Must not hold control characters.")
 
 
 def validate_name(name: str) -> None:
+    """Refuses a name that could not be part of an address."""
     validate_text(name)
     # The name is part of an address, and browsers rewrite these.
     if {"", ".", ".."} & set(name.split("/")):
@@ -63,6 +65,7 @@ def validate_name(name: str) -> None:
 
 
 def validate_unconfirmed(names: object) -> None:
+    """Refuses unconfirmed ratings that are not given as a list."""
     if not isinstance(names, list):
         raise ValidationError("Must be a list of rating names.")
 

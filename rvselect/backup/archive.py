@@ -49,4 +49,5 @@ def read_manifest(path: Path) -> Manifest:
 
 
 def too_new(version: str) -> BackupError:
+    """Returns the error for a backup from a later release."""
     return BackupError(f"This backup was made by a later rvselect ({version}). Upgrade, then restore it.")

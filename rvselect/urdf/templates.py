@@ -247,8 +247,10 @@ def _add_link(robot: Element, name: str, shape: Cylinder, mass_kg: float | None)
 
 
 def _metres(point_mm: Sequence[float]) -> str:
+    """Returns a point as a URDF attribute, in metres."""
     return _text(*(part / 1000 for part in point_mm))
 
 
 def _text(*numbers: float) -> str:
+    """Returns numbers as a URDF attribute. Adding 0.0 turns −0 into 0."""
     return " ".join(f"{number + 0.0:.12g}" for number in numbers)

@@ -25,6 +25,7 @@ TITLES = {
 
 
 def is_api(request: HttpRequest) -> bool:
+    """Returns whether a request is for the API, and so is answered in JSON."""
     return request.path_info.startswith("/api/")
 
 
@@ -40,6 +41,7 @@ def refuse(request: HttpRequest, status: int, message: str, headers: dict[str, s
 
 
 def body_too_large(request: HttpRequest) -> HttpResponse:
+    """Answers 413, and names the limit."""
     message = f"The request is larger than {settings.MAX_BODY_MB} MB. Send long duty cycles as a file."
     return refuse(request, 413, message)
 
@@ -70,6 +72,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answers 403 to an account that lacks a permission."""
     return refuse(request, 403, "Your account does not have permission to do this.")
 
 

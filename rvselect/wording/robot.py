@@ -25,6 +25,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def position_unit(slides: bool) -> str:
+    """Returns the unit that follows a joint's position."""
     return " mm" if slides else "°"
 
 

@@ -186,6 +186,7 @@ def _given_unit(resolved: ReducerInput) -> Request:
 
 
 def _adding(unit: Handed, fields: Request) -> Handed:
+    """Returns a unit's request with more fields."""
     return Handed(unit.request | fields, unit.left_behind)
 
 

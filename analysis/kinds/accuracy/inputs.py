@@ -57,10 +57,12 @@ def per_part(dimension: str, meaning: str = "", **kwargs: Any) -> Field[Any, Any
 
 
 def angle_count(**kwargs: Any) -> Whole:
+    """Returns the field for the number of crank angles in a turn."""
     return Whole(label="Crank angles per turn", min_value=12, max_value=360, style=ADVANCED, **kwargs)
 
 
 def seed() -> Whole:
+    """Returns the field for the seed of the random draws."""
     text = "The same seed gives the same result."
     return Whole(label="Random seed", max_value=2**53 - 1, default=1, help_text=text, style=ADVANCED)
 

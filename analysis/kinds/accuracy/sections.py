@@ -67,6 +67,7 @@ def tidy(value: float | None, decimals: int) -> float | None:
 
 
 def percent(share: float | None, decimals: int = 4) -> float | None:
+    """Returns a share in per cent, rounded. Unknown stays unknown."""
     return None if share is None else tidy(100 * share, decimals)
 
 

@@ -41,6 +41,7 @@ def speed_field(label: str = "Output speed", **kwargs: Any) -> Number:
 
 
 def power_field() -> Number:
+    """Returns the field for the input power."""
     hint = "Give this or the output torque."
     return Number(label="Input power", unit="kW", positive=True, max_value=1e4, required=False, help_text=hint)
 

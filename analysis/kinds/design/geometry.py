@@ -20,6 +20,7 @@ def length(label: str, most: float, **kwargs: Any) -> Number:
 
 
 def cranks_field() -> Whole:
+    """Returns the field for the number of cranks."""
     return Whole(label="Cranks n", min_value=2, max_value=3, default=2, help_text="2 or 3, each with one planet.")
 
 

@@ -59,6 +59,7 @@ def load_findings(resolved: Conditioned, geometry: Geometry) -> Iterator[Finding
 
 
 def _stop_findings(resolved: Conditioned, geometry: Geometry) -> Iterator[Finding]:
+    """Yields what the reader should know of the emergency stop, such as that it was not checked."""
     profile = resolved["profile"]
     peak = resolved["used"]["peak_torque_nm"]
     profile_stop = profile.get("emergency_stop_torque_nm", 0) if profile else 0

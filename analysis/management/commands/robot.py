@@ -164,6 +164,7 @@ def _output(options: Options, files: ExitStack) -> str:
 
 
 def _read_inputs(options: Options, files: ExitStack) -> _Inputs:
+    """Sorts the command's files into a request, a robot and a motion, and opens them."""
     example = options["example"]
     paths = [options["urdf"] or EXAMPLE_URDF, *options["more"]]
     requests = [path for path in paths if path.suffix.lower() == ".json"]

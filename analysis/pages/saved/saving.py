@@ -84,6 +84,7 @@ def save(request: HttpRequest, key: UUID, model: type[Draft | AxesDraft]) -> Htt
 
 
 def _save(request: HttpRequest, draft: Draft | AxesDraft) -> HttpResponse:
+    """Saves a draft as a new item, or over the one that it was opened from."""
     posted = request.POST
     name = typed_name(posted.get("name", ""))
     if not 0 < len(name) <= NAME_LENGTH:

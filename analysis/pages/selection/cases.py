@@ -69,6 +69,7 @@ def _parts(groups: dict[str, list[ComparedLine]], differing: bool) -> list[CaseL
 
 
 def _groups(cases: Sequence[Selection]) -> dict[str, list[ComparedLine]]:
+    """Returns the lines that compare the cases, by heading."""
     answers = [case.answer for case in cases]
     leading = [leading_candidate(answer) for answer in answers]
     models = list(dict.fromkeys(unit["model"] for unit in leading if unit))
@@ -109,6 +110,7 @@ def _input_cells(case: Selection) -> Cells:
 
 
 def _result_cells(answer: AnswerData, unit: CandidateData | None) -> Cells:
+    """Returns one case's outcome as cells of the comparison."""
     cells: Cells = {
         ("Recommended", ""): {"text": answer["recommended"] or "None passes"},
         ("Reducers that pass", ""): {"text": cell_text(answer["totals"]["pass"])},

@@ -27,6 +27,7 @@ def massless_axes(robot: Robot) -> list[int]:
 
 
 def has_believable_speed(joint: Joint) -> bool:
+    """Returns whether a real joint of this kind could have this top speed."""
     return joint.max_speed <= FASTEST[joint.slides]
 
 

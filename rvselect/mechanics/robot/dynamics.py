@@ -331,6 +331,7 @@ class _Maps:
 
 @lru_cache(maxsize=512)
 def _maps(body: Body) -> _Maps:
+    """Returns a body's constant matrices, which carry motion outwards and loads inwards."""
     rotation = body.placement.rotation
     lever = skew(body.placement.origin)
     frame = body.placement.matrix

@@ -113,6 +113,7 @@ def _check_overrides(overrides: Overrides, names: list[str], allowed: set[str]) 
 
 
 def _duty(track: Track, names: list[str]) -> AxisDuty:
+    """Turns one axis's columns into its duty, with the report of how they were read."""
     plan = track.plan
     doubts = plan.doubts + _doubt_sliding(track)
     rows = len(track.numbers["torque"]) + track.skipped

@@ -60,6 +60,7 @@ def _without_holds(position: SignalChannel, findings: list[Finding]) -> SignalCh
 
 
 def _refuse_jumps(position: SignalChannel) -> None:
+    """Refuses a position that jumps and stays there, and names the line."""
     jumps = lasting_jumps(position)
     if len(jumps):
         at = int(jumps[0])

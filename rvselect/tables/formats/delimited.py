@@ -18,10 +18,12 @@ from rvselect.tables.units import parse_unit
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as delimited text."""
     return True
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens delimited text as a recording."""
     text = TextFile(file, options.mapping.encoding, "trace.encoding")
     text.choose_separator()
     if _is_one_column_with_commas(text, options.mapping):

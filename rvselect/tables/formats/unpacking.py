@@ -116,6 +116,7 @@ def _drained(decompressor: Any, data: bytes, budget: Budget) -> Iterator[bytes]:
 
 
 def _decompressor(method: str) -> Any:
+    """Returns a streaming decompressor for the method with this name."""
     if method == "zlib":
         import zlib
 

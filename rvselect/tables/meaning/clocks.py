@@ -174,6 +174,7 @@ def _fraction_beside(whole: FileColumn, columns: list[FileColumn]) -> ColumnUse 
 
 
 def _is_fraction(whole: FileColumn, part: FileColumn) -> bool:
+    """Returns whether `part` holds the fractions of the whole seconds in `whole`."""
     unit = _time_unit(part)
     if not unit or unit.size >= 1 or not part.is_whole or min(part.numbers) < 0 or max(part.numbers) * unit.size >= 1:
         return False

@@ -24,10 +24,12 @@ _COMPRESSED = 15
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as a MATLAB file."""
     return start.startswith(SIGNATURES)
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens a MATLAB file as a recording."""
     file.seek(0)
     if file.read(_HEADER_BYTES).startswith(SIGNATURES[1]):
         message = "This is a MATLAB file of version 7.3, which is HDF5 and is not read. Save it with save(…, '-v7')."

@@ -20,10 +20,12 @@ _HEADER_COST = 20
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as a NumPy file."""
     return start.startswith(npy.MAGIC_PREFIX) or any(name.endswith(".npy") for name in part_names(start, file))
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens a NumPy file as a recording."""
     file.seek(0)
     is_single = file.read(len(npy.MAGIC_PREFIX)) == npy.MAGIC_PREFIX
     with damage_reported("NumPy file"):

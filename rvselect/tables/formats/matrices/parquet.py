@@ -19,10 +19,12 @@ SIGNATURE = b"PAR1\x15"
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as a Parquet file."""
     return start.startswith(SIGNATURE)
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens a Parquet file as a recording."""
     if find_spec("pyarrow") is None:
         message = 'Reading a Parquet file needs the extra "parquet". Add it with: pip install pyarrow.'
         raise InputError(f"{message} Or export the data as CSV.", "file")

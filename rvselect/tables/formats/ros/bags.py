@@ -37,6 +37,7 @@ Walk = Callable[[BagWalker], list[Finding]]
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as a ROS bag."""
     return start.startswith(SIGNATURES)
 
 
@@ -69,6 +70,7 @@ def open_folder(members: list[Member], options: Options) -> Recording:
 
 
 def _open(walk: Walk, options: Options) -> Recording:
+    """Returns the joint states of a bag's chosen topic as a recording."""
     bag = options.cache.remember("bag", lambda: _parse(walk, options))
     topics = sorted(bag.joint_topics)
     topic = _choose_topic(topics, options.mapping.topic, bag.format_name)

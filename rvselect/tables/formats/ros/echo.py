@@ -41,6 +41,7 @@ _SHORTENED = re.compile(r"^[ \t]*+- '\.\.\.'", re.M)
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as echoed ROS messages."""
     top = _top(file)
     return _has_trajectory(top) or _STATE_START.search(top) is not None
 
@@ -85,6 +86,7 @@ def _pieces(text: TextFile, starts: re.Pattern[str], longest: int) -> Iterator[t
 
 
 def _read_states(text: TextFile, options: Options) -> JointColumns:
+    """Parses the joint states in echoed text into columns."""
     states = JointStates(options.max_rows)
     work = Budget(options.max_bytes)
     known_names: dict[str, list[str]] = {}

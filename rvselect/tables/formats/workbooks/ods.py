@@ -26,10 +26,12 @@ _LEAST_ELEMENT_BYTES = 16
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as an OpenDocument spreadsheet."""
     return "content.xml" in part_names(start, file)
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens an OpenDocument spreadsheet as a recording."""
     return open_sheet(Workbook, file, options)
 
 

@@ -27,10 +27,12 @@ _CALCULATE_ON_LOAD = 0b11
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as an Excel 97 workbook."""
     return start.startswith(SIGNATURE)
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens an Excel 97 workbook as a recording."""
     return open_sheet(Workbook, file, options)
 
 

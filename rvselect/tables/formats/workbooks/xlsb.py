@@ -44,10 +44,12 @@ _LEAST_RECORD_BYTES = 24
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as a binary Excel workbook."""
     return "xl/workbook.bin" in part_names(start, file)
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens a binary Excel workbook as a recording."""
     return open_sheet(Workbook, file, options)
 
 

@@ -46,10 +46,12 @@ _SHORT_TEXT = 100
 
 
 def recognises(start: bytes, file: IO[bytes]) -> bool:
+    """Returns whether a file is to be read as an Excel workbook."""
     return "xl/workbook.xml" in part_names(start, file)
 
 
 def open_recording(file: IO[bytes], options: Options) -> Recording:
+    """Opens an Excel workbook as a recording."""
     return open_sheet(Workbook, file, options)
 
 
