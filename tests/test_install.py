@@ -15,7 +15,7 @@ pytestmark = [
     pytest.mark.process,
     pytest.mark.skipif(
         not os.environ.get("RVSELECT_TEST_INSTALL"),
-        reason="installing takes minutes; .ci/run does it, and so does RVSELECT_TEST_INSTALL=true make test",
+        reason="installing takes minutes; .ci/run does it, and so does RVSELECT_TEST_INSTALL=true make test-live",
     ),
 ]
 

@@ -36,6 +36,7 @@ def selection(owner_api, settings):
     return owner_api.post(f"/api/v1/profiles/{profile['id']}/select/").json()
 
 
+@pytest.mark.process
 def test_a_selections_pdf_has_its_name_verdict_formulas_and_worked_means(owner_api, selection):
     text = pdf_text(owner_api.get(f"/api/v1/selections/{selection['id']}/report.pdf"))
     formulas = [check["formula"] for check in selection["candidates"][0]["checks"]]
@@ -67,6 +68,7 @@ def test_a_selections_workbook_has_numbers_and_its_name_as_text(owner_api, selec
 
 
 @pytest.mark.parametrize("kind", MODULES)
+@pytest.mark.process
 def test_every_kind_has_both_reports(owner_api, owner, kind):
     job = finished_job(owner, kind)
     document = job_document(job)
@@ -91,6 +93,7 @@ def test_a_design_has_its_drawing(owner_api, owner):
 
 
 @pytest.mark.parametrize("accept", ["application/pdf", "text/html", "application/json", "*/*"])
+@pytest.mark.process
 def test_a_token_or_a_session_gets_the_file_whatever_it_accepts(client, owner, selection, accept, monkeypatch):
     monkeypatch.setattr(plots, "of", lambda document: [])
     url = f"/api/v1/selections/{selection['id']}/report.xlsx"

@@ -115,6 +115,7 @@ def test_the_report_holds_each_profiles_latest_selection(owner_api, project, pro
     assert ("Customer", "Müller & Söhne", None, None) in list(book["Summary"].values)
 
 
+@pytest.mark.process
 def test_page_one_is_what_a_customer_signs(owner_api, selection):
     page = first_page(owner_api.get(f"/api/v1/selections/{selection}/report.pdf"))
 

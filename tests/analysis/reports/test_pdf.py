@@ -76,6 +76,7 @@ def test_a_wide_table_and_a_long_word_stay_on_the_page(reader, text):
 
 
 @pytest.mark.parametrize("filler", ["word " * 2500, "line\n" * 150, "转" * 6000], ids=["words", "lines", "chinese"])
+@pytest.mark.process
 def test_text_longer_than_a_page_runs_on_and_none_is_lost(filler):
     long = f"{filler} END"
     blocks = [

@@ -104,6 +104,7 @@ def test_a_still_axis_shows_the_torque_that_it_holds(db):
     assert duty.rows[1][peak] == 450
 
 
+@pytest.mark.process
 def test_the_command_writes_one_pdf_and_one_workbook(robot, tmp_path):
     (tmp_path / "arm.urdf").write_text(beam().replace("lift", "=lift"))
     pdf, xlsx = tmp_path / "arm.pdf", tmp_path / "arm.xlsx"

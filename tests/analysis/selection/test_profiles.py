@@ -104,6 +104,7 @@ def test_another_user_sees_nothing(owner_api, stranger_api, stranger, logged):
         profile_load(stranger, Profile.objects.get().pk)
 
 
+@pytest.mark.process
 def test_later_edits_never_change_a_stored_selection(owner_api, profile):
     url = stored(owner_api, profile)
     before = owner_api.get(url).json()
@@ -128,6 +129,7 @@ def pdf_text(response):
 
 
 @pytest.mark.parametrize("example", ["indexing", "strain-wave", "rotary-table", "arm-with-motor"])
+@pytest.mark.process
 def test_reports_hold_the_answer(owner_api, example):
     created = owner_api.post(URL, {"name": "=转台 #[θ]", **example_request(example)}).json()
     url = stored(owner_api, f"{URL}{created['id']}/")
@@ -141,6 +143,7 @@ def test_reports_hold_the_answer(owner_api, example):
     assert not any(cell.data_type == "f" for cell in cells)
 
 
+@pytest.mark.process
 def test_a_report_when_the_filters_leave_nothing(owner_api, profile):
     owner_api.patch(profile, {"filters": {"max_mass_kg": 0.01}})
     assert "No reducer in the catalog meets" in pdf_text(owner_api.get(stored(owner_api, profile) + "report.pdf"))

@@ -57,6 +57,7 @@ def whole_text(document):
     return squeezed(text.render(Document("", document.headline, [Section("", document.blocks)], document.sources)))
 
 
+@pytest.mark.process
 def test_page_one_can_be_ordered_from(files, settings, tmp_path):
     settings.COMPANY_NAME = "Müller & <Söhne>"
     settings.COMPANY_LOGO = tmp_path / "logo.jpg"
@@ -78,6 +79,7 @@ def test_page_one_can_be_ordered_from(files, settings, tmp_path):
     assert "model-transcribed" in "".join(texts)
 
 
+@pytest.mark.process
 def test_the_headroom_is_in_both_files_with_the_body_that_it_means(files):
     texts, book, _ = files(example_request("rotary-table"))
 
@@ -86,6 +88,7 @@ def test_the_headroom_is_in_both_files_with_the_body_that_it_means(files):
         assert all(words in headroom for words in ("180kg", "20kg", "each"))
 
 
+@pytest.mark.process
 def test_a_report_from_a_log_names_the_file_the_columns_and_the_window(files):
     log = next(ROOT.glob("tests/**/files/clean.csv"))
     headings = log.read_text().splitlines()[0].split(",")

@@ -134,6 +134,7 @@ def test_a_search_too_large_to_finish_is_refused_with_its_size(refuse, kind, cha
     "change",
     [{"profile_shift": -1, "z1": 6}, {"profile_shift": 1, "z2": 6}, {"pin_radius_mm": 5}, {"module_mm": 2.4}],
 )
+@pytest.mark.process
 def test_a_malformed_part_fails_even_without_load_and_still_has_its_reports(run, owner_api, change):
     result = run("strength", STRENGTH | {"output_torque_nm": 0.01, "geometry": STRENGTH["geometry"] | change})
     assert result["verdict"] == "fail"
