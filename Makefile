@@ -21,7 +21,7 @@ run: .venv/.runtime
 	@exec $(BIN)/rvselect serve --host $(BIND) --port $(PORT)
 
 test: .venv/.development
-	$(PYTEST) -m "not (process or browser or sweep or storm)" $(ARGS)
+	$(PYTEST) -n logical -m "not (process or browser or sweep or storm)" $(ARGS)
 
 test-live: .venv/.development
 	$(PYTEST) -m "(process or browser or sweep) and not storm" $(ARGS)

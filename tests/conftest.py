@@ -9,9 +9,10 @@ from tests.support.service import Service
 
 
 @pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than there are cores, since the tests of real servers spend much of their time waiting."""
-    return (os.cpu_count() or 1) + 1
+def pytest_xdist_auto_num_workers(config):
+    """`-n auto` is one more than there are cores, since the tests of real servers spend much of their time waiting."""
+    spare = 1 if config.option.numprocesses == "auto" else 0
+    return (os.cpu_count() or 1) + spare
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -16,3 +16,5 @@ os.environ["RVSELECT_DATABASE_URL"] = os.environ.get("RVSELECT_TEST_DATABASE_URL
 from rvselect.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Otherwise every test's client would first list all the static files.
+WHITENOISE_AUTOREFRESH = True
