@@ -11,8 +11,8 @@ unexport PYTHONDONTWRITEBYTECODE
 help:
 	@echo "make run            start the site (PORT=8123 picks the port, BIND=0.0.0.0 shares it)"
 	@echo "make test           run the tests (ARGS='-k report' goes to pytest)"
-	@echo "make test-live      run the tests that start servers, commands or Chromium, or walk every route"
-	@echo "make storms         run the slow tests, which kill servers, wait out leases and fuzz the API"
+	@echo "make test-live      run the tests that start servers, commands or Chromium, and the slow ones"
+	@echo "make storms         run the tests that kill servers, wait out leases and fuzz the API"
 	@echo "make bench          run the benchmarks (ARGS=design picks one)"
 	@echo "make lint           check style, types, imports and migrations"
 	@echo "make requirements   pin the requirements again, after a change to pyproject.toml"
@@ -21,10 +21,10 @@ run: .venv/.runtime
 	@exec $(BIN)/rvselect serve --host $(BIND) --port $(PORT)
 
 test: .venv/.development
-	$(PYTEST) -n logical -m "not (process or browser or sweep or storm)" $(ARGS)
+	$(PYTEST) -n logical -m "not (process or browser or slow or storm)" $(ARGS)
 
 test-live: .venv/.development
-	$(PYTEST) -m "(process or browser or sweep) and not storm" $(ARGS)
+	$(PYTEST) -m "(process or browser or slow) and not storm" $(ARGS)
 
 storms: .venv/.development
 	$(PYTEST) -m storm $(ARGS)

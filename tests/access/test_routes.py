@@ -193,7 +193,7 @@ def test_every_route_has_a_rule_and_every_rule_a_route():
 @pytest.mark.parametrize(
     ("role", "sign_in_only"), [*((role, False) for role in sorted(ANYONE)), ("anonymous", True), ("stranger", True)]
 )
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_every_route_keeps_to_its_rule(role, sign_in_only, users, things, settings):
     settings.SIGN_IN_ONLY = sign_in_only
     visitor, faults = Visitor(role, users[role]), []

@@ -81,6 +81,7 @@ def test_export_then_import_changes_nothing(odd_entries, tmp_path, kind, extensi
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @pytest.mark.parametrize("kind", [Reducer, Motor, Material])
+@pytest.mark.slow
 def test_an_export_rebuilds_the_catalog(browser, odd_entries, kind, extension):
     admin, before = f"/admin/catalog/{kind._meta.model_name}/", [entry.as_row() for entry in kind.objects.all()]
     sheet = browser.get(f"{admin}export/?format={extension}").content

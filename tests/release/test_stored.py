@@ -122,7 +122,7 @@ def test_a_backup_restores(site, release):
 
 
 @pytest.mark.django_db
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_a_stored_job_runs_again_with_every_field_that_it_had(release):
     """From its resolved input, as "Run again" and a job left queued do. Its input as it was sent is still taken."""
     for job in stored_rows(release)["analysis_job"]:

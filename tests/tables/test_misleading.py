@@ -156,6 +156,7 @@ def test_one_column_never_feeds_two_axes(send):
 
 
 @pytest.mark.parametrize("time", [{"sample_interval_s": 0.04}, {"time_unit": "s"}])
+@pytest.mark.slow
 def test_a_clock_in_a_matrix_is_no_axis(send, time):
     answer = send("time-in-first-row", {"speed_unit": "rad/s", "torque_unit": "Nm"} | time)
     assert [axis["name"] for axis in answer["axes"]] == ["1", "2"]

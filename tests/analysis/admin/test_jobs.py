@@ -18,6 +18,7 @@ def act(client, action, job, **more):
     return client.post(JOBS, {"action": action, "_selected_action": job.pk, **more}, follow=True)
 
 
+@pytest.mark.slow
 def test_submit_watch_and_read_the_result(admin_client):
     form = {"kind": "probe", "input": "{}", "file": SimpleUploadedFile("a.csv", b"6 8")}
     page = admin_client.post(JOBS + "add/", form, follow=True)

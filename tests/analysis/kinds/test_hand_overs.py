@@ -61,6 +61,7 @@ def test_every_field_is_carried_or_declared(name):
     assert_complete(HAND_OVERS[name])
 
 
+@pytest.mark.slow
 def test_a_dutys_limits_reach_the_drawing_and_its_moment_is_flagged():
     handed = from_duty.from_result(run_selection(DUTY).answer, DUTY)
     assert [item.path for item in handed.left_behind] == ["max_tilt_arcmin"]
@@ -110,6 +111,7 @@ def test_the_main_bearings_load_is_gathered_from_wherever_the_duty_has_it():
     assert load(example_request("rotary-table"))["axial_n"] == pytest.approx(260 * 9.80665, 1e-5)
 
 
+@pytest.mark.slow
 def test_a_disc_that_failed_is_marked_on_every_drawing_that_follows():
     request = example_input("strength") | {"disc_profile": "modified"}
     passing = run_now("strength", request)
@@ -123,6 +125,7 @@ def test_a_disc_that_failed_is_marked_on_every_drawing_that_follows():
     assert "failed_strength_checks" not in step("strength", passing, "tolerance").input
 
 
+@pytest.mark.slow
 def test_the_toleranced_drawing_has_the_openings_of_the_designs_own_wall():
     strength = run_now(
         "strength", example_input("strength") | {"disc_profile": "modified", "limits": {"disc_wall": 0.06}}

@@ -69,6 +69,7 @@ def test_a_blank_form_holds_no_number(site, kind):
 
 
 @pytest.mark.parametrize("kind", MODULES)
+@pytest.mark.slow
 def test_a_result_has_its_headline_its_pictures_and_steps_that_lose_nothing_in_their_forms(site, owner, kind):
     job = finished_job(owner, kind, example_input(kind) | SMALL.get(kind, {}))
     page = site.get(f"/jobs/{job.pk}/").text
@@ -157,6 +158,7 @@ def test_too_many_open_jobs_is_a_message(site, owner, settings):
     assert "already have 1 jobs" in submit(site, "/jobs/new/matching/").text
 
 
+@pytest.mark.slow
 def test_a_next_step_opens_its_form_filled_in_and_runs_nothing(site, owner):
     design = finished_job(owner, "design", example_input("design") | SMALL["design"])
     steps = re.findall(r'href="([^"]+/follow-ups/[^"]+)"', site.get(f"/jobs/{design.pk}/").text)

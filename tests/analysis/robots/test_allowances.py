@@ -55,6 +55,7 @@ def test_the_diagram_takes_the_side_of_an_off_axis_tool_or_says_that_it_does_not
     assert (found["across"], "diagram_side" in codes(found)) == (across, warned)
 
 
+@pytest.mark.slow
 def test_a_point_of_the_diagram_comes_out_at_the_limit(post):
     found = post({"robot": ARM_REQUEST["robot"] | {"stop_time_s": 0.1}}, ARM, route=DIAGRAM)
     for point in (found["points"][2], found["points"][-2]):
@@ -71,6 +72,7 @@ def test_the_quickest_ramp_of_a_beam_by_hand(post):
     assert (lift["max_torque_nm"], lift["max_speed_per_s"]) == pytest.approx((limit, 90))
 
 
+@pytest.mark.slow
 def test_ramps_come_out_at_the_limit_and_the_exported_limits_are_safe(post):
     found = post(ARM_REQUEST, ARM, route=LIMITS)
     for row in found["joints"][1:3]:

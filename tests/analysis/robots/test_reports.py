@@ -66,6 +66,7 @@ def test_a_urdf_with_no_masses_is_offered_the_flag(robot, tmp_path):
     assert answer["robot"]["masses_estimated"]
 
 
+@pytest.mark.slow
 def test_a_templates_request_runs_alone_with_what_its_units_allow(robot, tmp_path):
     request = tmp_path / "positioner.json"
     request.write_text(robot("--template", "positioner"))

@@ -120,6 +120,7 @@ def test_a_robot_keeps_its_id_and_its_earlier_revisions(ann, project, uploads, d
     assert (AxisSet.objects.count(), uploads()) == (0, [])
 
 
+@pytest.mark.slow
 def test_revisions_share_a_document_number_and_never_a_revision(ann):
     profile = ann.profile()
     first, second = ann.select(profile), ann.select(profile)

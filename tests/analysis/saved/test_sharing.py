@@ -7,6 +7,7 @@ from tests.analysis.saved.support import cells_of, duty, finish, log, multipart,
 
 
 @pytest.mark.parametrize("still_reads", [False, True])
+@pytest.mark.slow
 def test_a_former_editor_reads_their_own_work_and_changes_nothing(ann, bob, project, still_reads):
     anns = ann.profile(100, project)
     ann.select(anns)
@@ -32,6 +33,7 @@ def test_a_former_editor_reads_their_own_work_and_changes_nothing(ann, bob, proj
     assert (Selection.objects.count(), Job.objects.count()) == (3, 1)
 
 
+@pytest.mark.slow
 def test_a_former_editor_learns_nothing_that_was_entered_since(ann, bob, project):
     selection = bob.select(bob.profile(project=project))
     reports = [f"selections/{selection}/", f"axis-sets/{bob.axes(project=project)}/", f"jobs/{bob.job(project)}/"]
@@ -107,6 +109,7 @@ def test_a_profile_moves_with_all_its_selections_whoever_made_them(ann, bob, pro
     assert reported(project) == []
 
 
+@pytest.mark.slow
 def test_the_projects_page_offers_what_each_role_may_do(ann, bob, project):
     selection = bob.select(bob.profile(project=project, name="Bob's"))
     bare = bob.profile(project=project, name="Bare")

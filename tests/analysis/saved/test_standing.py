@@ -32,6 +32,7 @@ def stored_job(release, kind, owner):
     return Job.objects.create(owner=owner, result=result, **fields).pk
 
 
+@pytest.mark.slow
 def test_every_kind_of_result_tells_of_a_changed_rating_everywhere(ann, project, client):
     selection = ann.select(ann.profile(100, project))
     axes = ann.do("post", "axis-sets/", parts({"name": "Arm", "project": project, **LIFT}, beam()), format="multipart")

@@ -16,6 +16,7 @@ def schema(api):
     return api.get("/api/v1/schema/").json()
 
 
+@pytest.mark.slow
 def test_it_is_valid_openapi_as_json_and_as_yaml(api, schema):
     validate_schema(schema)
     assert yaml.load(api.get("/api/v1/schema/?format=yaml").content, yaml.SafeLoader) == schema

@@ -60,6 +60,7 @@ def test_a_unit_that_fails_between_the_solved_angles_does_not_pass():
 
 @KINDS
 @pytest.mark.usefixtures("messages")
+@pytest.mark.slow
 def test_the_api_and_the_command_give_the_same_result(owner_api, tmp_path, kind):
     job = owner_api.post(JOBS, {"kind": kind, "input": request(kind)}).json()
     Runner("a").run(job["id"])
@@ -119,6 +120,7 @@ def test_a_pair_that_jams_on_its_pins_shows_the_interference():
 
 
 @pytest.mark.parametrize("cranks", [2, 3])
+@pytest.mark.slow
 def test_a_designs_geometry_is_valid_input_as_it_is(db, cranks):
     best = run_now("design", example_input(get_kind("design")) | {"cranks": cranks})[1]["best"]
     data = {name: best[name] for name in ("geometry", "output_torque_nm")} | {"sweep": request("error")["sweep"]}

@@ -44,6 +44,7 @@ def designed(geometry, equidistant_mm, shift_mm, **more):
     return Handed(unit | more)
 
 
+@pytest.mark.slow
 def test_a_design_goes_on_to_a_toleranced_unit_with_nothing_typed_twice():
     geometry = request("error", SMALL_RING)["geometry"]
     to_error, to_tolerance, _ = handover.from_design(designed(geometry, -0.001692, -0.008092, crank_diameter_mm=15))

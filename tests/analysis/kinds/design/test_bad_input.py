@@ -41,6 +41,7 @@ def with_value(kind, path, value):
 
 
 @pytest.mark.parametrize("kind", VALID)
+@pytest.mark.slow
 def test_every_number_refuses_what_is_absurd_by_its_name(db, kind):
     for path, field in numbers(get_kind(kind).serializer()):
         zero = [0] if getattr(field, "child", field).min_value > 0 else []
@@ -51,6 +52,7 @@ def test_every_number_refuses_what_is_absurd_by_its_name(db, kind):
 
 
 @pytest.mark.parametrize("kind", ["matching", "strength", pytest.param("design", marks=pytest.mark.storm)])
+@pytest.mark.slow
 def test_a_number_at_either_bound_is_refused_at_submission_or_gives_a_result(db, kind):
     job, results = get_kind(kind), 0
     for path, field in numbers(job.serializer()):

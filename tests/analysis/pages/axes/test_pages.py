@@ -86,6 +86,7 @@ def test_the_examples_cycle_is_one_tab_away(client):
     assert latest().result["robot"]["envelope"] is None
 
 
+@pytest.mark.slow
 def test_the_table_of_joints_reaches_the_request_and_comes_back(client):
     typed = {"urdf_joints.a2.upper": "30", "urdf_joints.a1.speed": "90", "urdf_joints.a3.ramp_s": "0.8"}
     typed |= {"robot.envelope.ramp_s": "0.6", "urdf_joints.a1.model": "RV-500N"}
@@ -111,6 +112,7 @@ def test_an_impossible_figure_is_shown_in_its_cell(client, cell, text):
 
 
 @pytest.mark.parametrize("kind", TEMPLATES)
+@pytest.mark.slow
 def test_a_template_gives_an_answer_and_its_urdf(client, kind):
     page = send(client, client.get("/robot/"), source=kind, look="1")
     download = send(client, page, {"download-urdf": "1"})
@@ -178,6 +180,7 @@ def saved_arm(client, owner):
     return AxisSet.objects.current().get()
 
 
+@pytest.mark.slow
 def test_a_replaced_urdf_with_a_renamed_joint_and_link_keeps_every_input(client, saved_arm):
     def renamed(text):
         return text.replace('"a3"', '"elbow_joint"').replace('"tool0"', '"tcp"')
@@ -190,6 +193,7 @@ def test_a_replaced_urdf_with_a_renamed_joint_and_link_keeps_every_input(client,
     assert latest().request == json.loads(renamed(json.dumps(saved_arm.request)))
 
 
+@pytest.mark.slow
 def test_a_replaced_urdf_that_lacks_a_joint_or_a_link_says_what_is_left_behind(client, saved_arm):
     fewer = SIX_AXIS.replace('"a3" type="revolute"', '"a3" type="fixed"').replace('"tool0"', '"tcp"')
     fewer = fewer.replace("</robot>", link("camera") + joint("mount", "base", "camera", "fixed") + "</robot>")
@@ -274,6 +278,7 @@ def test_a_load_inertia_that_is_offered_is_taken(client):
     assert latest().request["load_inertia_kgm2"] == 5
 
 
+@pytest.mark.slow
 def test_a_saved_robot_is_edited_on_a_copy(client, saved_arm):
     address = send(client, client.get(f"/robot/?saved={saved_arm.pk}"), {"robot.payload.mass_kg": "70"})["Location"]
     assert AxisSet.objects.get(pk=saved_arm.pk).request["robot"]["payload"]["mass_kg"] == 35
@@ -299,6 +304,7 @@ def test_a_robot_saved_through_the_api_opens_on_the_form_with_the_same_result(cl
     assert latest().result["axes"][0]["duty"] == saved.result["axes"][0]["duty"]
 
 
+@pytest.mark.slow
 def test_a_result_shows_what_its_units_allow(client):
     address = send(client, client.get("/robot/?template=positioner"))["Location"]
     assert f"{address}allows/load-diagram" in client.get(address).text
@@ -325,6 +331,7 @@ def test_too_much_work_becomes_a_job_whose_input_opens_again(client, owner, monk
 
 
 @pytest.mark.usefixtures("messages")
+@pytest.mark.slow
 def test_an_edit_that_becomes_a_job_stays_out_of_the_project(client, owner, saved_arm, monkeypatch):
     AxisSet.objects.update(project=Project.objects.create(owner=owner, name="Cell"))
     monkeypatch.setattr(service, "AT_ONCE", 10)
@@ -361,6 +368,7 @@ def test_the_chosen_torque_column_goes_on_to_every_axis(client):
     assert torques(latest().result, "mean") == pytest.approx([193.1, 193.1 / 2], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_api_saves_a_log_selects_again_and_prints_it_in_its_project(owner_api, monkeypatch):
     monkeypatch.setattr("analysis.reports.plots.of", lambda document: [])
     project = owner_api.post("/api/v1/projects/", {"name": "Cell"}).json()["id"]

@@ -10,6 +10,7 @@ def compare(member, *changes):
     return member.open(f"/selections/compare/?{query}").text.split("What is the same in all")
 
 
+@pytest.mark.slow
 def test_what_differs_stands_apart_from_what_does_not(member):
     different, same = compare(member, {}, {"required_life_h": "30000"}, {"max_tilt_arcmin": "0.001"})
     assert "Required life h 15 000 30 000 15 000" in different

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
@@ -25,6 +26,7 @@ def test_a_browser_keeps_its_newest_results(visitor, member, settings):
     assert member.open(theirs).status == 200
 
 
+@pytest.mark.slow
 def test_anonymous_uploads_share_a_limited_room_that_spares_members(visitor, member, settings):
     settings.MAX_ANONYMOUS_DRAFTS_MB = 1
     content = b"time (s),speed (rpm),torque (Nm)\n" + b"".join(b"%d,10,100\n" % step for step in range(17000))

@@ -93,6 +93,7 @@ def test_a_saved_selection_offers_the_report_of_any_unit(member):
     assert "report.pdf?model=RV-100C" in member.open(f"{url}candidate/?model=RV-100C").html
 
 
+@pytest.mark.slow
 def test_headroom_is_not_taken_from_a_file_that_replaced_the_selections(member):
     url = member.open("/?example=blank").submit({"way": "trace"}, "clean.csv").submit().save("Log").url
     headroom = f"{url}headroom/?model={Selection.objects.get().recommended}"

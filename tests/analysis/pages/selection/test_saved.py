@@ -1,3 +1,5 @@
+import pytest
+
 from analysis.models import Profile, Selection
 from analysis.selection.service import example_request
 from catalog.models import Reducer
@@ -20,6 +22,7 @@ def test_a_profile_needs_a_name(member):
     assert not Profile.objects.exists()
 
 
+@pytest.mark.slow
 def test_a_profile_is_updated_or_saved_as_new(member):
     member.open("/").submit().save("First")
     edit = f"/?profile={Profile.objects.get().pk}"
