@@ -25,6 +25,8 @@ SAMPLES = {
     "npz": (field("three-axes.npz"), {"axis": 2, **SI}),
 }
 CHECKSUMMED = {"lz4", "zstd", "npz"}
+MOST_XLS_ROUNDS = 150
+"""Each round starts two processes, so that a thousand would take over ten minutes."""
 PIECES = [b"\0", b"\xff", b"\xff\xff\xff\x7f", b"\xff" * 8, bytes(8), b"\xf0\x7f", b"9" * 12, b"-", b"\n", b"["]
 
 
@@ -51,6 +53,8 @@ def marked(name):
 @pytest.mark.parametrize("rounds", [20, pytest.param(1000, marks=pytest.mark.storm)])
 @pytest.mark.parametrize("name", [marked(name) for name in SAMPLES])
 def test_damage_gives_finite_numbers_or_an_input_error(name, rounds):
+    if name.endswith("xls"):
+        rounds = min(rounds, MOST_XLS_ROUNDS)
     rng = random.Random(name)
     whole, said = SAMPLES[name]
     mapping = TraceMapping(**said)
