@@ -20,6 +20,10 @@ BODY_ERRORS = {
     "413": ("TooLarge", "The body, the file or its content is past a size limit."),
     "415": ("UnsupportedMediaType", "The route does not read this `Content-Type`."),
 }
+CONDITION_ERRORS = {
+    "409": ("Conflict", "Other edits kept coming between. Try again."),
+    "412": ("PreconditionFailed", "It has changed since the `ETag` in `If-Match` was read. Nothing was written."),
+}
 ERROR_SHAPE = {
     "type": "object",
     "required": ["detail", "errors"],
@@ -67,11 +71,14 @@ def add_errors(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     components.setdefault("schemas", {})["Problem"] = ERROR_SHAPE
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}
     components["responses"] = {
-        name: {"description": description, "content": content} for name, description in (ERRORS | BODY_ERRORS).values()
+        name: {"description": description, "content": content}
+        for name, description in (ERRORS | BODY_ERRORS | CONDITION_ERRORS).values()
     }
     for operations in result["paths"].values():
         for method, operation in operations.items():
             errors = ERRORS | BODY_ERRORS if method in ("post", "put", "patch") else ERRORS
+            if any(parameter["name"] == "If-Match" for parameter in operation.get("parameters", [])):
+                errors = errors | CONDITION_ERRORS
             shared = {status: {"$ref": f"#/components/responses/{name}"} for status, (name, _) in errors.items()}
             operation["responses"] = dict(sorted((shared | operation["responses"]).items()))
     return result

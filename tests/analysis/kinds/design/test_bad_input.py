@@ -63,7 +63,8 @@ def test_a_number_at_either_bound_is_refused_at_submission_or_gives_a_result(db,
                 resolved, result = run_now(
                     kind, with_value(kind, path, value), report=lambda *_, s=started: s.append(1)
                 )
-                assert job.document(resolved, result).headline.tone in ("pass", "fail")
+                has_danger = any(finding["level"] == "danger" for finding in result["findings"])
+                assert job.document(resolved, result).headline.tone in ("doubtful" if has_danger else "pass", "fail")
                 if proof := result.get("best") or (result if result.get("verdict") == "pass" else None):
                     assert all(check["value"] > 0 and check["utilisation"] < 1 + 1e-9 for check in proof["checks"])
                 results, started = results + 1, []
