@@ -361,14 +361,29 @@ def standstill_of(cycle: Cycle) -> Standstill:
     return Standstill(dwell, float(torque[at_rest].max()) if at_rest.any() else None)
 
 
-def _at_rest(cycle: Cycle) -> NDArray[np.bool_]:
+def _running_integral(step: Array, values: Array) -> Array:
+    """Returns the trapezoid integral up to each sample. It works in one array, as a log may have millions.
+
+    >>> _running_integral(np.array([1.0, 2]), np.array([0.0, 2, 4]))
+    array([0., 1., 7.])
+    """
+    total = np.zeros(values.size)
+    np.add(values[:-1], values[1:], out=total[1:])
+    total[1:] *= step
+    total /= 2
+    return np.cumsum(total, out=total)
+
+
+def _at_rest(cycle: Cycle, time: Array) -> NDArray[np.bool_]:
     """Returns the samples whose speed is slow, or whose mean speed is, so that noise does not break up a dwell."""
     slow_rpm = MOVING_SHARE * cycle.peak_speed_rpm
-    time = cycle.time_s
-    travel = np.append(0.0, np.cumsum(cycle.step_s * (cycle.speed_rpm[:-1] + cycle.speed_rpm[1:]) / 2))
+    travel = _running_integral(cycle.step_s, cycle.speed_rpm)
     half_s = SHORTEST_DWELL_S / 4
-    moved = np.interp(time + half_s, time, travel) - np.interp(time - half_s, time, travel)
-    return (np.abs(cycle.speed_rpm) <= slow_rpm) | (np.abs(moved) <= 2 * half_s * slow_rpm)
+    slow = np.empty(time.size, dtype=np.bool_)
+    for _, samples in cycle.stretches():
+        moved = np.interp(time[samples] + half_s, time, travel) - np.interp(time[samples] - half_s, time, travel)
+        slow[samples] = (np.abs(cycle.speed_rpm[samples]) <= slow_rpm) | (np.abs(moved) <= 2 * half_s * slow_rpm)
+    return slow
 
 
 def _held_in_log(cycle: Cycle) -> float | None:
@@ -377,7 +392,7 @@ def _held_in_log(cycle: Cycle) -> float | None:
     The mean leaves out noise. Each dwell loses its ends, where the torque of the next or the last move shows.
     """
     time = cycle.time_s
-    slow = _at_rest(cycle)
+    slow = _at_rest(cycle, time)
     edges = np.flatnonzero(np.diff(slow, prepend=False, append=False))
     start = time[edges[::2]]
     length = time[edges[1::2] - 1] - start
@@ -392,6 +407,6 @@ def _held_in_log(cycle: Cycle) -> float | None:
     width = np.repeat(length / counts, counts)
     place_in_dwell = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
     begins = np.repeat(start, counts) + place_in_dwell * width
-    impulse = np.append(0.0, np.cumsum(cycle.step_s * (cycle.torque_nm[:-1] + cycle.torque_nm[1:]) / 2))
+    impulse = _running_integral(cycle.step_s, cycle.torque_nm)
     means = (np.interp(begins + width, time, impulse) - np.interp(begins, time, impulse)) / width
     return float(np.abs(means).max())
