@@ -149,8 +149,10 @@ class Input(Part):
     @property
     def as_percentage(self) -> str:
         """`70 %` for a share that was typed as `70`, which is too large. Empty for any other text."""
+        if not self._is_share:
+            return ""
         value = self.value()
-        if not self._is_share or not isinstance(value, int | float) or self.reading:
+        if not isinstance(value, int | float) or self.reading:
             return ""
         return f"{self.text} %" if 1 < value <= 100 * self.field.max_value else ""  # type: ignore[attr-defined]
 
