@@ -9,7 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
-from tests.support.robots import SIX_AXIS, beam, joint, link, random_tree, urdf
+from tests.support.robots import SIX_AXIS, beam, chain, joint, link, random_tree, urdf
 from tests.support.service import ROOT
 
 ANONYMOUS_BYTES = 10 * 2**20
@@ -91,7 +91,7 @@ def honest():
 
 
 def worst():
-    for cases in (requests, logs, robots, forms, small_routes):
+    for cases in (requests, logs, robots, whole_ranges, forms, small_routes):
         yield from cases()
 
 
@@ -153,12 +153,12 @@ def robots():
 
     tree, nested = random_tree(1, 128, ["revolute"]), {f"j{129 - k}": (f"j{k}", 1, 0) for k in range(1, 65)}
     linkages = {"urdf": random_tree(1, 128, ["revolute"], nested)}
-    chain = urdf(link(0), *(link(k, k) + joint(k, k - 1, k) for k in range(1, 36)))
+    long_arm = urdf(link(0), *(link(k, k) + joint(k, k - 1, k) for k in range(1, 36)))
     frames = [part for k in range(997) for part in (link(k, k + 1), joint(k, "tip", k, "fixed"))]
     yield Case(AXES, "128 axes", swings(128, 5100), files={"urdf": tree})
     yield Case(AXES, "64 nested linkages", swings(64, 5100), files=linkages)
     yield Case(AXES, "those on a log", LOGGED, files=linkages | {"file": positions(7800, "j", 64)})
-    yield Case(AXES, "35 rounds for masses", swings(35, 500, add_reducer_masses=True), files={"urdf": chain})
+    yield Case(AXES, "35 rounds for masses", swings(35, 500, add_reducer_masses=True), files={"urdf": long_arm})
     yield Case(AXES, "one axis, a million samples", swings(1, 660_000), files={"urdf": beam()})
     yield Case(AXES, "500 moves", swings(12, 10, 500), files={"urdf": random_tree(1, 12, ["revolute"])})
     yield Case(AXES, "1000 links and 80,000 tags", {}, files={"urdf": beam(*frames, "<a/>" * 80_000)})
@@ -168,19 +168,29 @@ def robots():
     yield Case(HEADROOM, "a robot", {"robot": cycles, "model": "RV-500N", "axis": "a2"}, files={"urdf": SIX_AXIS})
 
 
+def whole_ranges():
+    """The searches, with a stop and a motor to find, at the most joints that each route takes."""
+    request = {"robot": {"envelope": {}, "stop_time_s": 0.2}, "motor": {"search": {}}}
+    yield Case(AXES, "the whole range of 48 joints", request, files={"urdf": chain(48)})
+    for route in ("load-diagram/", "limits/", "joint_limits.yaml"):
+        yield Case(AXES + route, "the example", request, files={"urdf": SIX_AXIS})
+        yield Case(AXES + route, "16 joints", request, files={"urdf": chain(16)})
+
+
 def forms():
     """A fault sends the whole form back."""
     faulty = [row | {"duration_s": "1,500 x"} for row in ROWS]
     one_field = [{"duration_s": 1}] * MOST_FIELDS
     products = {f"mix[{n}].segments[{row}].duration_s": 1 for n in range(20) for row in range(300)}
     lists = {"motor.ratios": "1 " * 10**6, "filters.models": "a," * 500_000}
+    many_moves = table_fields("robot.moves", [{"time_s": 1}] * (MOST_FIELDS - 1))
     own_axes = [("of", "log"), *((name, f"j{n}") for n in range(24) for name in ("logged-axis", "own"))]
     yield Case(SELECT_PAGE, "10,000 faulty rows", table_fields("segments", faulty))
     yield Case(SELECT_PAGE, "300 faulty rows", table_fields("segments", faulty[:300]))
     yield Case(SELECT_PAGE, "80,000 rows", table_fields("segments", one_field))
     yield Case(SELECT_PAGE, "20 products of 300 rows", products | {"way": "mix"})
     yield Case(SELECT_PAGE, "a list of a million numbers", lists)
-    yield Case(ROBOT_PAGE, "80,000 moves", table_fields("robot.moves", [{"time_s": 1}] * MOST_FIELDS))
+    yield Case(ROBOT_PAGE, "80,000 moves", many_moves | {"motion": "moves"})
     yield Case(ROBOT_PAGE, "24 axes with their own fields", own_axes)
     yield Case("POST /axes/from-select/", "80,000 rows", table_fields("segments", one_field))
     yield Case("POST /jobs/new/pairing/", "80,000 fields", table_fields("parts", one_field), 302)
