@@ -103,7 +103,9 @@ def as_page_for_browser(request: Request, error: Exception, answer: Response) ->
 
 
 class SavedFilter(filters.FilterSet):
-    project = filters.NumberFilter(max_value=10**18, help_text="All that this project holds, whoever owns it.")
+    project = filters.NumberFilter(
+        min_value=-(10**18), max_value=10**18, help_text="All that this project holds, whoever owns it."
+    )
     search = filters.CharFilter(method="found", help_text="Words of a name, a customer or a recommended model.")
 
     def found(self, rows: SavedQuerySet[Any], name: str, text: str) -> QuerySet[Any]:

@@ -67,3 +67,10 @@ def test_a_longer_list_takes_no_more_queries_and_reads_no_result(ann, project):
     short, longer = queries(), queries()
     assert len(short) == len(longer)
     assert not any('"answer"' in sql or '"result"' in sql for sql in longer)
+
+
+@pytest.mark.parametrize("project", [10**30, -(10**30)])
+def test_a_project_number_that_no_database_holds_is_refused(owner_api, project):
+    answer = owner_api.get(f"/api/v1/profiles/?project={project}")
+
+    assert (answer.status_code, answer.json()["errors"][0]["field"]) == (400, "project")
