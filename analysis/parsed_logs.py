@@ -28,23 +28,15 @@ def stored_path(file: IO[bytes]) -> Path | None:
     return path if path.is_relative_to(os.path.abspath(settings.MEDIA_ROOT)) else None
 
 
-def folder_of(file: IO[bytes]) -> Path | None:
-    """Returns the folder for a stored upload's parsed columns, or None for a file that is not stored."""
-    path = stored_path(file)
-    return None if path is None else folder_beside(path)
-
-
 def folder_beside(path: Path) -> Path:
     """Returns the folder for the parsed columns of the upload at this path."""
     return path.with_name(path.name + _SUFFIX)
 
 
-def copy_parsed(source: IO[bytes], stored_name: str) -> None:
+def copy_parsed(source: Path, stored_name: str) -> None:
     """Gives the stored copy of an upload the parsed columns of its source, if that has any."""
-    folder = folder_of(source)
-    if folder is not None:
-        with suppress(OSError):
-            shutil.copytree(folder, _folder_named(stored_name), copy_function=_link_or_copy)
+    with suppress(OSError):
+        shutil.copytree(folder_beside(source), _folder_named(stored_name), copy_function=_link_or_copy)
 
 
 def discard_parsed(stored_name: str) -> None:

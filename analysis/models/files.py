@@ -63,11 +63,11 @@ def discard_file(name: str | None) -> None:
 
 def _link_or_copy(file: IO[bytes] | File, name: str) -> None:
     """Gives a file that is already stored a second name, which takes no room, and copies any other."""
-    source = getattr(file, "file", file)
-    path = parsed_logs.stored_path(source)
+    path = parsed_logs.stored_path(getattr(file, "file", file))
     if path is None or not _link(path, name):
         default_storage.save(name, File(file))
-    parsed_logs.copy_parsed(source, name)
+    if path is not None:
+        parsed_logs.copy_parsed(path, name)
 
 
 def _link(path: Path, name: str) -> bool:
